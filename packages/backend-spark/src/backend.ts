@@ -23,6 +23,8 @@ export class SparkBackend implements Backend {
   /** Wakes each job that waits for the cluster. */
   private readonly waiting = new Set<() => void>();
   private failure?: Error;
+  /** If so, the JVM has loaded all that a job needs, and the application was not cut short. */
+  private lastJobSucceeded = false;
 
   constructor({ master, appName, settings, emit }: BackendOptions) {
     validateMaster(master);
@@ -46,6 +48,7 @@ export class SparkBackend implements Backend {
   }
 
   async runJob(job: Job): Promise<Uint8Array[]> {
+    this.lastJobSucceeded = false;
     let timedOut: Error | undefined;
     let seconds = 0;
     let wasUp = this.bridge.isUp;
@@ -70,7 +73,9 @@ export class SparkBackend implements Backend {
       if (job.partitions.length === 0) return [];
       const { workerBytes } = this.cluster;
       this.graph.sendJob(job, () => this.shipper.update(workerBytes).forEach((frame) => this.bridge.send(frame)));
-      return await this.jobs.track(job);
+      const results = await this.jobs.track(job);
+      this.lastJobSucceeded = true;
+      return results;
     } finally {
       clearInterval(timer);
     }
@@ -85,10 +90,12 @@ export class SparkBackend implements Backend {
   }
 
   stop(): Promise<void> {
+    if (this.lastJobSucceeded) this.bridge.archiveClasses();
     return this.bridge.stop();
   }
 
   kill(): void {
+    if (this.lastJobSucceeded) this.bridge.archiveClasses();
     this.bridge.kill();
   }
 

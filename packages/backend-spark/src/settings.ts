@@ -13,15 +13,32 @@ export function jvmSettings(settings: Settings): Record<string, string> {
   return Object.fromEntries(Object.entries(settings).filter(([key]) => isSparks(key)));
 }
 
-/** Whatever the user or spark-defaults.conf says beats these. */
-export function jvmDefaults(settings: Settings): Settings {
-  const logsEvents = settings["spark.eventLog.enabled"]?.trim().toLowerCase() === "true";
+/**
+ * Spark's JVMs only schedule tasks and move blocks. Java's optimising compiler would take more time from the tasks than
+ * it saves. Without it the space for compiled code would shrink to 48 MB.
+ */
+export const QUICK_COMPILER = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m";
+/** Only the optimising compiler uses the processor's instructions for ciphers. */
+const ENCRYPTION = [
+  "spark.io.encryption.enabled",
+  "spark.network.crypto.enabled",
+  "spark.authenticate.enableSaslEncryption",
+  "spark.ssl.rpc.enabled",
+];
+
+const isOn = (value?: string): boolean => value?.trim().toLowerCase() === "true";
+
+/** Whatever the user or spark-defaults.conf says beats these. `site` is what that file says. */
+export function jvmDefaults(settings: Settings, site: Settings): Settings {
+  const logsEvents = isOn(settings["spark.eventLog.enabled"]);
+  const compiler = ENCRYPTION.some((key) => isOn(settings[key] ?? site[key])) ? "" : QUICK_COMPILER;
   return {
     // A container holds the JVM's heap, as much again for Node, and what both need besides.
     "spark.executor.memoryOverheadFactor": "1.4",
     "spark.driver.memoryOverheadFactor": "1.4",
     // Spark's scheduler recurses once for each stage of a chain, and may hang when one of its threads lacks memory.
-    "spark.driver.defaultJavaOptions": "-Xss64m -XX:+ExitOnOutOfMemoryError",
+    "spark.driver.defaultJavaOptions": `-Xss64m -XX:+ExitOnOutOfMemoryError ${compiler}`,
+    ...(compiler && { "spark.executor.defaultJavaOptions": compiler }),
     "spark.ui.showConsoleProgress": "false",
     // Beside Firesteel's own log. Spark's default is a folder that seldom exists.
     ...(logsEvents && { "spark.eventLog.dir": resolve("firesteel-events") }),
@@ -35,6 +52,12 @@ export function toProperties(settings: Settings): string {
   return Object.entries(settings)
     .map(([key, value]) => `${escape(key)}=${escape(value)}\n`)
     .join("");
+}
+
+/** The plain lines of a Java properties file. Escapes and continued lines stay as they are written. */
+export function fromProperties(text: string): Settings {
+  const lines = text.matchAll(/^[ \t]*([\w.]+)[ \t]*[=:]?(.*)/gm);
+  return Object.fromEntries(Array.from(lines, ([, key, value]) => [key, value.trim()]));
 }
 
 export function entriesOf(list = ""): string[] {

@@ -4,9 +4,11 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { bridgeJar } from "../src/launch/bridge-jar.js";
+import { ClassArchive } from "../src/launch/class-archive.js";
 import { findInstallation } from "../src/launch/installation.js";
 import { checkReachable, validateMaster } from "../src/launch/master.js";
-import { jvmSettings, startTimeout, toProperties } from "../src/settings.js";
+import { fromProperties, jvmDefaults, jvmSettings, startTimeout, toProperties } from "../src/settings.js";
+import { until } from "./applications.js";
 
 let root;
 beforeEach(() => (root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "launch-")))));
@@ -54,6 +56,44 @@ describe("finding Spark", () => {
   });
 });
 
+describe("the archive of classes", () => {
+  const { XDG_CACHE_HOME: cache } = process.env;
+  beforeEach(() => {
+    process.env.XDG_CACHE_HOME = root;
+    fs.mkdirSync(join(root, "firesteel"));
+  });
+  afterEach(() => (cache ? (process.env.XDG_CACHE_HOME = cache) : delete process.env.XDG_CACHE_HOME));
+
+  /** A Java whose archive is a copy of the list. */
+  const dumping = (status) =>
+    findInstallation(machine(undefined, `cp "\${2#*=}" "\${3#*=}"; touch ../ran; exit ${status}`));
+  const kept = () => fs.readdirSync(join(root, "firesteel"));
+  async function runApplication(spark, isDone) {
+    const archive = new ClassArchive(spark, root);
+    fs.writeFileSync(archive.flag!.replace("-XX:DumpLoadedClassList=", ""), "a/Whole\na/Ha");
+    archive.build();
+    await until(isDone);
+  }
+
+  test("is made from whole lines, and made anew in its place when Spark changes", async () => {
+    const spark = dumping(0);
+    const isBuilt = () => /^[^,]+\.jsa$/.test(kept().join());
+    await runApplication(spark, isBuilt);
+    const first = join(root, "firesteel", kept()[0]);
+    expect(new ClassArchive(spark, root).flag).toBe(`-XX:SharedArchiveFile=${first}`);
+    expect(fs.readFileSync(first, "utf8")).toBe("a/Whole\n");
+    program("spark/jars/new.jar");
+    await runApplication(spark, isBuilt);
+    expect(fs.existsSync(first)).toBe(false);
+  });
+
+  test("is neither used nor tried again if Java fails to make it", async () => {
+    const spark = dumping(1);
+    await runApplication(spark, () => fs.existsSync(join(root, "ran")) && kept().length === 1);
+    expect(new ClassArchive(spark, root).flag).toBeUndefined();
+  });
+});
+
 describe("masters", () => {
   test.each(["spark://host", "spark://host:99999", "spark://", "yarn-client", "http://host:8080"])("%s", (master) => {
     expect(() => validateMaster(master)).toThrow("INVALID_MASTER");
@@ -74,6 +114,16 @@ describe("settings", () => {
   test("Spark gets its own, and not those of others", () => {
     const sparks = { "spark.a": "1", "spark.ui.port": "2", "spark.master.rest.enabled": "3" };
     expect(jvmSettings({ ...sparks, "spark.master": "yarn", "firesteel.x": "4", "my.key": "5" })).toEqual(sparks);
+  });
+
+  test("JVMs that encrypt keep the optimising compiler", () => {
+    const quick = (settings, site) =>
+      Object.values(jvmDefaults(settings, fromProperties(site))).filter((value) => value.includes("TieredStopAtLevel"))
+        .length;
+    expect(quick({}, "# spark.io.encryption.enabled true")).toBe(2);
+    expect(quick({}, "a b\r\n spark.io.encryption.enabled\ttrue\r\n")).toBe(0);
+    expect(quick({ "spark.network.crypto.enabled": "TRUE" }, "")).toBe(0);
+    expect(quick({ "spark.ssl.rpc.enabled": "false" }, "spark.ssl.rpc.enabled = true")).toBe(2);
   });
 
   test("a value cannot add a setting", () => {

@@ -61,6 +61,22 @@ describeWithServers(["spark"], "a standalone cluster", ({ spark: master }) => {
 
   describe("Spark 4", () => testFeatures(master));
 
+  test("an application leaves an archive, from which the next one's driver takes Spark's classes", async () => {
+    const [cache, log] = [join(scratch, 'a "cache"'), join(scratch, "classes.log")];
+    const conf = {
+      ...PATIENT,
+      "spark.cores.max": "1",
+      "spark.driver.extraJavaOptions": `-Xlog:class+load:file=${log}`,
+    };
+    const sourceOfSpark = async () => {
+      expect(await count(master, conf, { XDG_CACHE_HOME: cache })).toMatchObject({ code: 0, stdout: "4\n" });
+      return /spark\.SparkContext source: (.*)/.exec(fs.readFileSync(log, "utf8"))![1];
+    };
+    expect(await sourceOfSpark()).toMatch(/spark-core.*jar$/);
+    await until(() => fs.readdirSync(join(cache, "firesteel")).some((name) => name.endsWith(".jsa")));
+    expect(await sourceOfSpark()).toBe("shared objects file");
+  });
+
   test("a worker without Node says so", async () => {
     const conf = { ...PATIENT, "firesteel.spark.node": "/no/such/node", "spark.cores.max": "1" };
     const { code, stderr } = await count(master, conf);

@@ -1,10 +1,10 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { FiresteelError } from "@firesteel/core";
+import { cachePath } from "./cache.js";
 import type { Installation } from "./installation.js";
 import { zip } from "./zip.js";
 
@@ -18,7 +18,7 @@ export async function bridgeJar(spark: Installation, scratch: string): Promise<s
   const sources = filesIn(JAVA_DIRECTORY).map((name) => join(JAVA_DIRECTORY, PACKAGE, name));
   const digest = sources.reduce((hash, path) => hash.update(readFileSync(path)), createHash("sha256")).digest("hex");
   const name = `firesteel-bridge_${spark.build}-${digest.slice(0, 16)}.jar`;
-  const cached = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "firesteel", name);
+  const cached = cachePath(name);
   if (existsSync(cached)) return cached;
 
   const classes = join(scratch, "classes");

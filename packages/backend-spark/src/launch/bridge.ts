@@ -6,6 +6,7 @@ import { FiresteelError } from "@firesteel/core";
 import { Frame, frameDecoder } from "../frame.js";
 import { jvmSettings, submittedSettings, type Settings } from "../settings.js";
 import { bridgeJar } from "./bridge-jar.js";
+import { ClassArchive } from "./class-archive.js";
 import { findInstallation, type Installation } from "./installation.js";
 import { checkReachable } from "./master.js";
 import { LogTail, makeScratch, sparkSubmit } from "./spark-submit.js";
@@ -24,7 +25,9 @@ export class Bridge {
   readonly scratch: string;
   private child?: ChildProcessWithoutNullStreams;
   private socket?: Socket;
+  private archive?: ClassArchive;
   private ended: Promise<unknown> = Promise.resolve();
+  private onSparkEnded?: () => void;
   private stopped = false;
 
   /** Throws at once if this machine lacks Spark or Java. */
@@ -60,13 +63,18 @@ export class Bridge {
     socket.uncork();
   }
 
+  /** Before `stop` or `kill`, since the JVM removes the scratch folder as it ends. */
+  archiveClasses(): void {
+    if (!this.stopped) this.archive?.build();
+  }
+
   /** Lets Spark end the application in order, and waits for that. */
   async stop(): Promise<void> {
     this.stopped = true;
     this.socket?.end();
     this.child?.stdin.end();
     const timer = setTimeout(() => this.child?.kill("SIGKILL"), STOP_MILLIS);
-    await this.ended;
+    await Promise.race([this.ended, new Promise<void>((resolve) => (this.onSparkEnded = resolve))]);
     clearTimeout(timer);
     this.kill();
   }
@@ -103,10 +111,12 @@ export class Bridge {
     const onLine = (line: string): void => {
       const port = /^FIRESTEEL_BRIDGE_PORT=(\d+)$/.exec(line)?.[1];
       if (port && !this.socket && !this.stopped) return this.connect(Number(port), secret, {});
+      if (line === "FIRESTEEL_BRIDGE_ENDED") return this.onSparkEnded?.();
       this.log.add(line);
       if (echo) process.stderr.write(`${line}\n`);
     };
     const env = { FIRESTEEL_BRIDGE_SECRET: secret };
+    this.archive = new ClassArchive(spark, scratch);
     const child = sparkSubmit({
       spark,
       jar,
@@ -116,6 +126,7 @@ export class Bridge {
       scratch,
       argument: scratch,
       env,
+      archive: this.archive,
       onLine,
     });
     this.child = child;

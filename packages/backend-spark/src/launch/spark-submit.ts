@@ -4,8 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
-import { jvmDefaults, jvmSettings, toProperties, type Settings } from "../settings.js";
+import { fromProperties, jvmDefaults, jvmSettings, QUICK_COMPILER, toProperties, type Settings } from "../settings.js";
 import { JAVA_DIRECTORY } from "./bridge-jar.js";
+import type { ClassArchive } from "./class-archive.js";
 import type { Installation } from "./installation.js";
 import { isLoopback } from "./master.js";
 
@@ -19,8 +20,14 @@ export interface Submission {
   readonly scratch: string;
   readonly argument: string;
   readonly env?: Settings;
+  readonly archive?: ClassArchive;
   onLine(line: string): void;
 }
+
+const CLASS_PATH = "spark.driver.extraClassPath";
+
+/** As Spark's launcher reads an option that may hold spaces. */
+const quoted = (option: string): string => `"${option.replace(/["\\]/g, "\\$&")}"`;
 
 export const makeScratch = (): string => mkdtempSync(join(tmpdir(), "firesteel-spark-"));
 
@@ -31,16 +38,28 @@ export function sparkSubmit(submission: Submission): ChildProcessWithoutNullStre
   const siteFile = join(spark.confDirectory, "spark-defaults.conf");
   const site = existsSync(siteFile) ? readFileSync(siteFile, "utf8") : "";
   const properties = join(submission.scratch, "spark.properties");
-  const text = [toProperties(jvmDefaults(settings)), site, toProperties(jvmSettings(settings))].join("\n\n");
+  const siteSettings = fromProperties(site);
+  // An archive fits only the class path that it was made for.
+  const archive = CLASS_PATH in settings || CLASS_PATH in siteSettings ? undefined : submission.archive;
+  const defaults = {
+    ...jvmDefaults(settings, siteSettings),
+    ...(archive?.flag && { [CLASS_PATH]: archive.classPath }),
+  };
+  const text = [toProperties(defaults), site, toProperties(jvmSettings(settings))].join("\n\n");
   writeFileSync(properties, text, { mode: 0o600 });
 
   const env = { ...(isLoopback(master) && { SPARK_LOCAL_IP: "127.0.0.1" }), ...process.env, ...submission.env };
   const log = `-Dlog4j2.configurationFile=${pathToFileURL(join(JAVA_DIRECTORY, "log4j2.properties"))}`;
   const ownLog = existsSync(join(spark.confDirectory, "log4j2.properties")) ? "" : log;
+  const archiveFlags = archive?.flag ? `${quoted(archive.flag)} -Dfiresteel.archived=true` : "";
   const main = `firesteel.spark.${deployMode === "client" ? "ClientMain" : "ClusterMain"}`;
   const flags = ["--master", master, "--deploy-mode", deployMode, "--properties-file", properties, "--class", main];
   const child = spawn(spark.submit, [...flags, pathToFileURL(submission.jar).href, submission.argument], {
-    env: { ...env, SPARK_SUBMIT_OPTS: `${ownLog} ${process.env.SPARK_SUBMIT_OPTS ?? ""}` },
+    env: {
+      SPARK_LAUNCHER_OPTS: QUICK_COMPILER,
+      ...env,
+      SPARK_SUBMIT_OPTS: `${ownLog} ${archiveFlags} ${process.env.SPARK_SUBMIT_OPTS ?? ""}`,
+    },
     // Out of the terminal's process group: Ctrl-C may be meant only to cancel a job.
     detached: deployMode === "client",
   });

@@ -8,6 +8,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.spark.SimpleFutureAction;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
+import org.apache.spark.util.ShutdownHookManager;
 import scala.collection.Iterator;
 import scala.concurrent.ExecutionContext;
 import scala.runtime.AbstractFunction1;
@@ -26,6 +27,8 @@ final class Session {
     this.channel = channel;
     SparkConf conf = new SparkConf();
     for (String key : start.nextStrings()) conf.set(key, start.nextString());
+    // That class path was only for this JVM's archive of classes. YARN would hand it to another machine.
+    if (Boolean.getBoolean("firesteel.archived")) conf.remove("spark.driver.extraClassPath");
     String plugins = conf.get("spark.plugins", "");
     conf.set("spark.plugins", (plugins.isEmpty() ? "" : plugins + ",") + Plugin.class.getName());
     // Jobs end by events, so this queue must never drop one.
@@ -34,6 +37,7 @@ final class Session {
     Plugin.attach(channel, context -> context.listenerBus().addToQueue(events, QUEUE));
     spark = new SparkContext(conf);
     graph = new Graph(spark, new Reports(channel), events);
+    ShutdownHookManager.addShutdownHook(ShutdownHookManager.SPARK_CONTEXT_SHUTDOWN_PRIORITY() + 1, this::stop);
   }
 
   /** Returns once Node has closed the channel and Spark has stopped. */
@@ -49,8 +53,14 @@ final class Session {
       channel.send(new Frame("fatal").add(error.toString()));
       throw error;
     } finally {
-      if (session != null) session.spark.stop();
+      if (session != null) session.stop();
     }
+  }
+
+  /** Spark's own hook does not wait for a stop that another thread has begun, and the JVM would end halfway through. */
+  private synchronized BoxedUnit stop() {
+    spark.stop();
+    return BoxedUnit.UNIT;
   }
 
   /** With the settings that Node needs, some of which may have come from spark-defaults.conf. */
