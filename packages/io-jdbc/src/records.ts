@@ -19,6 +19,14 @@ export interface Layout {
   readonly needsKey: boolean;
 }
 
+/** Appends a value for each column, and gives a rough count of their bytes. */
+type Append = (record: object, into: Bound[]) => number;
+
+function areEqual(a: readonly string[], b: readonly string[]): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return a.length === b.length;
+}
+
 /** Turns the records of one task into values to bind. */
 export class RecordEncoder {
   /** For each column, whether any record had it. */
@@ -26,11 +34,14 @@ export class RecordEncoder {
   /** A rough count of the bytes in all the values so far. */
   bytes = 0;
   private readonly names: readonly string[];
-  private readonly encoders: readonly Encoder[];
-  private readonly required: readonly boolean[];
-  /** The properties of the last record, and for each column where it was among them. Most records are alike. */
-  private keys: readonly string[] = [];
-  private places: readonly number[];
+  /** The places of the columns that each record must have. */
+  private readonly required: readonly number[];
+  private readonly appendObject: Append;
+  private readonly appendArray: Append;
+  /** The properties of the last record. Most records are alike. */
+  private keys?: readonly string[];
+  /** For each column, whether to look for it in such a record. */
+  private readonly present: boolean[] = [];
 
   constructor(
     dialect: Dialect,
@@ -38,31 +49,28 @@ export class RecordEncoder {
     private readonly partition: number,
   ) {
     this.names = layout.columns.map(({ name }) => name);
-    this.encoders = layout.columns.map((column) => dialect.encoder(column));
-    this.required = this.names.map((name) => layout.needsKey && layout.key.includes(name));
+    this.required = layout.needsKey ? layout.key.map((name) => this.names.indexOf(name)) : [];
     this.seen = this.names.map(() => layout.listed);
-    this.places = this.names.map(() => -1);
+    const encoders = layout.columns.map((column) => dialect.encoder(column));
+    this.appendObject = this.compile(
+      encoders,
+      (name, i) => `present[${i}] ? record[${JSON.stringify(name)}] : undefined`,
+    );
+    this.appendArray = this.compile(encoders, (_, i) => `record[${i}]`);
   }
 
   /** Appends a value for each column. */
   encode(record: unknown, position: number, into: Bound[]): void {
-    const { names, encoders, seen } = this;
-    const given = this.valuesOf(record, position);
-    for (let i = 0; i < names.length; i++) {
-      const value = given[i];
-      if (value !== undefined) seen[i] = true;
-      if (value === undefined || value === null) {
-        if (this.required[i]) throw this.reject(record, position, `an upsert needs its key, and it has no ${names[i]}`);
-        into.push(null);
-        continue;
-      }
-      try {
-        const bound = encoders[i](value);
-        this.bytes += typeof bound === "string" || typeof bound === "object" ? bound!.length : 8;
-        into.push(bound);
-      } catch (error) {
-        throw this.reject(record, position, `in ${names[i]}, ${(error as Error).message}`);
-      }
+    const append = this.appenderFor(record, position);
+    const start = into.length;
+    try {
+      this.bytes += append(record as object, into);
+    } catch (error) {
+      throw this.reject(record, position, `in ${this.names[into.length - start]}, ${(error as Error).message}`);
+    }
+    for (const i of this.required) {
+      if (into[start + i] !== null) continue;
+      throw this.reject(record, position, `an upsert needs its key, and it has no ${this.names[i]}`);
     }
   }
 
@@ -74,25 +82,37 @@ export class RecordEncoder {
     return `record ${position + 1} of partition ${this.partition}${key.length > 0 ? ` (${key.join(", ")})` : ""}`;
   }
 
-  private valuesOf(record: unknown, position: number): readonly unknown[] {
+  /** The code is generated, so that each column has a call of its own, which V8 can inline. */
+  private compile(encoders: readonly Encoder[], read: (name: string, index: number) => string): Append {
+    const steps = this.names.map(
+      (name, i) => `
+        if ((value = ${read(name, i)}) !== undefined) seen[${i}] = true;
+        into.push((value = value === undefined || value === null ? null : e${i}(value)));
+        bytes += typeof value === "string" || (typeof value === "object" && value !== null) ? value.length : 8;`,
+    );
+    const code = `return (record, into) => { let value, bytes = 0; ${steps.join("")} return bytes; };`;
+    return new Function("present", "seen", ...encoders.map((_, i) => `e${i}`), code)(
+      this.present,
+      this.seen,
+      ...encoders,
+    );
+  }
+
+  private appenderFor(record: unknown, position: number): Append {
     const { names, layout } = this;
     if (typeof record !== "object" || record === null) {
       throw this.reject(record, position, `it is ${record === null ? "null" : typeof record}, not an object`);
     }
     if (Array.isArray(record)) {
-      if (layout.listed && record.length === names.length) return record;
+      if (layout.listed && record.length === names.length) return this.appendArray;
       throw this.reject(undefined, position, `an array needs the option columns, with ${record.length} names`);
     }
     const keys = Object.keys(record);
-    if (keys.length !== this.keys.length || keys.some((key, i) => key !== this.keys[i])) this.learn(keys);
+    if (!this.keys || !areEqual(keys, this.keys)) this.learn(keys);
     if (keys.length === 0 && (types.isMap(record) || types.isPromise(record) || types.isDate(record))) {
       throw this.reject(undefined, position, "it has no properties. Map it to an object keyed by column");
     }
-    const values = Object.values(record);
-    // A listed column may be a getter of the record's class.
-    const inherited = (name: string): unknown =>
-      layout.listed && !(name in Object.prototype) ? (record as Record<string, unknown>)[name] : undefined;
-    return this.places.map((place, i) => (place >= 0 ? values[place] : inherited(names[i])));
+    return this.appendObject;
   }
 
   private learn(keys: readonly string[]): void {
@@ -102,7 +122,10 @@ export class RecordEncoder {
       throw missingColumn(stray, layout.table, names, " To skip a property, list the others in the option columns.");
     }
     this.keys = keys;
-    this.places = names.map((name) => keys.indexOf(name));
+    // A listed column may be a getter of the record's class.
+    names.forEach(
+      (name, i) => (this.present[i] = keys.includes(name) || (layout.listed && !(name in Object.prototype))),
+    );
   }
 
   private reject(record: unknown, position: number, reason: string): FiresteelError {

@@ -112,6 +112,18 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+const generated = new Map<string, unknown>();
+
+/** For generated code, which V8 would otherwise optimise again in each task. */
+export function remembered<T>(key: string, make: () => T): T {
+  if (generated.size > 100) generated.clear();
+  if (!generated.has(key)) generated.set(key, make());
+  return generated.get(key) as T;
+}
+
+/** A name as the key of an object literal. */
+export const keyInCode = (name: string): string => (name === "__proto__" ? '["__proto__"]' : JSON.stringify(name));
+
 /** Makes rows from arrays of values. The code is generated, since one object literal is far faster than a loop. */
 export function rowBuilder(fields: readonly Field[]): (values: readonly unknown[]) => JdbcRow {
   const repeated = fields.find(({ name }, i) => fields.findIndex((other) => other.name === name) !== i);
@@ -119,10 +131,9 @@ export function rowBuilder(fields: readonly Field[]): (values: readonly unknown[
     const message = `the result has two columns named ${repeated.name}. Give one of them another name with AS.`;
     throw new FiresteelError("QUERY_REJECTED", message);
   }
-  const properties = fields.map(({ name, decode }, i) => {
-    const key = name === "__proto__" ? '["__proto__"]' : JSON.stringify(name);
-    return `${key}: ${decode ? `v[${i}] === null ? null : d${i}(v[${i}])` : `v[${i}]`}`;
-  });
+  const properties = fields.map(
+    ({ name, decode }, i) => `${keyInCode(name)}: ${decode ? `v[${i}] === null ? null : d${i}(v[${i}])` : `v[${i}]`}`,
+  );
   const build = new Function(...fields.map((_, i) => `d${i}`), `return (v) => ({ ${properties.join(", ")} });`);
   return build(...fields.map(({ decode }) => decode));
 }

@@ -1,26 +1,28 @@
-// Tasks put their rows in a staging table, each marked with the attempt that wrote it. The driver then moves those of
-// the chosen attempts to the destination, in one transaction.
+// Tasks put their rows in a stage. The driver then moves those of the chosen attempts to the destination, in one
+// transaction.
 import { randomInt } from "node:crypto";
 import { FiresteelError, type JobContext, type OutputFormat, type TaskContext } from "@firesteel/core";
 import { type Address, addressOf, locationOf } from "./address.js";
-import { ATTEMPT, type Dialect, POSITION, type Stage, type Table } from "./dialects/dialect.js";
+import type { Dialect, Source, Table } from "./dialects/dialect.js";
 import { dialectOf } from "./dialects/index.js";
 import { missingColumn } from "./errors.js";
 import { checkOptions, invalid, type JdbcConnectionOptions, type JdbcWriteOptions, WRITE_RULES } from "./options.js";
 import { type Layout, RecordEncoder } from "./records.js";
 import { Session, type SessionRequest } from "./session.js";
 import { type Bound, quoteTable, sql } from "./sql.js";
+import { SharedTable } from "./staging/shared-table.js";
+import { SqliteFiles } from "./staging/sqlite-files.js";
+import type { Stage, Staged } from "./staging/stage.js";
 
 type Destination = Omit<JdbcWriteOptions, keyof JdbcConnectionOptions>;
 
-/** What one attempt staged. */
-interface Staged {
-  readonly attempt: number;
-  readonly rows: number;
+interface Commit extends Staged {
   /** For each column of the layout, whether any record had it. */
   readonly seen: readonly boolean[];
 }
 
+/** A much longer batch would outlive V8's young generation, and collecting it would slow the task by a fifth. */
+const BATCH_ROWS = 1000;
 const BATCH_BYTES = 1 << 20;
 
 function layoutOf(table: Table, { table: name, mode, columns: listed, key = table.primaryKey }: Destination): Layout {
@@ -52,7 +54,7 @@ function layoutOf(table: Table, { table: name, mode, columns: listed, key = tabl
   };
 }
 
-export class JdbcOutput<Row> implements OutputFormat<Row, Staged> {
+export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
   /** By job, since one format may serve several at a time. */
   private readonly jobs: Record<string, { readonly layout: Layout; readonly stage: Stage }> = {};
   private readonly table: string;
@@ -68,44 +70,40 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Staged> {
     return dialectOf(this.address);
   }
 
-  private request(access: SessionRequest["access"], address: Address = this.address): SessionRequest {
-    return { address, access, doing: `write to ${this.destination.table}`, writing: true };
+  private get request(): SessionRequest {
+    return { address: this.address, access: "write", doing: `write to ${this.destination.table}`, writing: true };
   }
 
   async setupJob(job: JobContext): Promise<void> {
-    const { dialect } = this;
-    const table = await Session.use(this.request("write"), job, ({ query }) => dialect.describe(query, this.table));
+    const table = await Session.use(this.request, job, ({ query }) => this.dialect.describe(query, this.table));
     const layout = layoutOf(table, this.destination);
-    const definitions = layout.columns.map(({ name, type }) => `${dialect.quote(name)} ${type}`);
-    const columns = [`${ATTEMPT} BIGINT NOT NULL`, `${POSITION} BIGINT NOT NULL`, ...definitions].join();
-    const stage = dialect.stage(this.address, table, `firesteel_stage_${job.jobId}`, columns);
-    // Not to be cancelled: nothing would drop a table whose creation was cut short.
-    const uncancellable = { resource: job.resource.bind(job) };
-    await Session.use(this.request("create", stage.address), uncancellable, ({ query }) => query(sql`${stage.create}`));
+    const stage = this.stageFor(table, layout, `firesteel_stage_${job.jobId}`);
+    await stage.create(job);
     this.jobs[job.jobId] = { layout, stage };
   }
 
-  write(batches: AsyncIterable<Row[]>, task: TaskContext): Promise<Staged> {
+  async write(batches: AsyncIterable<Row[]>, task: TaskContext): Promise<Commit> {
     const { dialect } = this;
     const { layout, stage } = this.jobs[task.jobId];
-    const { batchSize = 5000 } = this.destination;
+    const { batchSize = BATCH_ROWS } = this.destination;
     const attempt = task.partitionId * 2 ** 30 + randomInt(2 ** 30);
-    const columns = [ATTEMPT, POSITION, ...layout.columns.map(({ name }) => dialect.quote(name))];
     const encoder = new RecordEncoder(dialect, layout, task.partitionId);
+    let rows = 0;
 
-    return Session.use(this.request("stage", stage.address), task, async (session) => {
+    await stage.fill(attempt, task, async ({ session, table, marks }) => {
+      const columns = [...marks, ...layout.columns.map(({ name }) => dialect.quote(name))];
       const load = async (values: Bound[], first: number): Promise<void> => {
         try {
-          await session.connection.load(stage.table, columns, values);
+          await session.connection.load(table, columns, values);
         } catch (error) {
           const row = dialect.diagnose(error)?.row;
           if (row === undefined) throw session.failure(error);
-          const record = values.slice(row * columns.length + 2, (row + 1) * columns.length);
+          const record = values.slice(row * columns.length + marks.length, (row + 1) * columns.length);
           const doing = `write ${encoder.describe(record, first + row)} to ${layout.table}`;
           throw session.failure(error, { doing, writing: true });
         }
       };
-      let [rows, sent, bytesSent] = [0, 0, 0];
+      let [sent, bytesSent] = [0, 0];
       let values: Bound[] = [];
       let loading: Promise<void> | undefined;
       // The server takes in one batch while the next is made.
@@ -117,33 +115,35 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Staged> {
       };
       for await (const records of batches) {
         for (const record of records) {
-          values.push(attempt, rows);
+          if (marks.length > 0) values.push(attempt);
+          if (marks.length > 1) values.push(rows);
           encoder.encode(record, rows++, values);
           if (rows - sent >= batchSize || encoder.bytes - bytesSent >= BATCH_BYTES) await flush();
         }
       }
       if (rows > sent) await flush();
       await loading;
-      return { attempt, rows, seen: encoder.seen };
     });
+    return { attempt, rows, seen: encoder.seen };
   }
 
-  async commitJob(commits: Staged[], job: JobContext): Promise<void> {
+  async commitJob(commits: Commit[], job: JobContext): Promise<void> {
     const { layout, stage } = this.jobs[job.jobId];
     const rows = commits.reduce((sum, commit) => sum + commit.rows, 0);
-    const source = `${stage.table} WHERE ${ATTEMPT} IN (${commits.map(({ attempt }) => attempt).join() || -1})`;
+    const chosen = commits.filter((commit) => commit.rows > 0);
     const written = layout.columns.filter((_, i) => commits.some(({ seen }) => seen[i])).map(({ name }) => name);
     if (rows > 0 && written.length === 0) throw invalid(`no record has a value for any column of ${layout.table}`);
 
-    await Session.use(this.request("write"), job, async (session) => {
+    await Session.use(this.request, job, async (session) => {
       const { query } = session;
-      if (stage.attach) await query(stage.attach);
+      const source = rows > 0 ? await stage.source(session, chosen) : undefined;
       await query(sql`${this.dialect.begin}`);
-      const [{ staged }] = await query(sql`SELECT COUNT(*) AS staged FROM ${source}`);
-      if (Number(staged) !== rows) throw this.stageLost(Number(staged), rows);
+      const staged = source ? Number((await query(sql`${source.count}`))[0].n) : 0;
+      if (staged !== rows) throw this.stageLost(stage, staged, rows);
       // TRUNCATE would commit by itself in MySQL, and show other readers an empty table in PostgreSQL.
       if (this.destination.mode === "overwrite") await query(sql`DELETE FROM ${this.table}`);
-      if (rows > 0) await query(sql`${this.insert(written, layout.key, source)}`);
+      // One statement, so that a row may refer to one of a later partition.
+      if (source) await query(sql`${this.insert(written, layout.key, source)}`);
       await query(sql`COMMIT`).catch((error: unknown) => {
         throw (error as FiresteelError).code === "CONNECTION_FAILED" ? this.inDoubt(error) : error;
       });
@@ -156,30 +156,37 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Staged> {
     return this.dropStage(job);
   }
 
-  private insert(names: readonly string[], keyNames: readonly string[], source: string): string {
+  private stageFor(table: Table, { columns }: Layout, name: string): Stage {
+    const { dialect, request } = this;
+    const names = columns.map((column) => dialect.quote(column.name));
+    if (!dialect.stagingTable) return new SqliteFiles(request, name, names);
+    const definitions = columns.map(({ type }, i) => `${names[i]} ${type}`).join();
+    return new SharedTable(request, dialect.stagingTable(table, name, definitions, this.destination.mode === "upsert"));
+  }
+
+  private insert(names: readonly string[], keyNames: readonly string[], source: Source): string {
     const { dialect, table } = this;
     const [columns, key] = [names, keyNames].map((list) => list.map((name) => dialect.quote(name)));
     if (this.destination.mode === "upsert") return dialect.upsert({ table, columns, key, source });
-    return `INSERT INTO ${table} (${columns.join()}) ${dialect.insertModifier ?? ""} SELECT ${columns.join()} FROM ${source}`;
+    return `INSERT INTO ${table} (${columns.join()}) ${dialect.insertModifier ?? ""} SELECT ${columns.join()} FROM ${source.from}`;
   }
 
   private async dropStage(job: JobContext): Promise<void> {
     const stage = this.jobs[job.jobId]?.stage;
     if (!stage) return;
     delete this.jobs[job.jobId];
-    const drop = ({ query }: Session): Promise<unknown> => query(sql`DROP TABLE IF EXISTS ${stage.table}`);
     try {
-      await (this.dialect.removeStage?.(stage) ?? Session.use(this.request("write"), job, drop));
+      await stage.remove(job);
     } catch (error) {
-      const message = `The staging table ${stage.table} is left in ${locationOf(stage.address)}. Drop it by hand.`;
+      const message = `The staging ${stage.description} is left. Remove it by hand.`;
       process.emitWarning(message, { code: "FIRESTEEL_STAGE_LEFT", detail: (error as Error).message });
     }
   }
 
-  private stageLost(found: number, expected: number): FiresteelError {
+  private stageLost(stage: Stage, found: number, expected: number): FiresteelError {
     const message =
-      `the staging table for ${this.destination.table} holds ${found} of the job's ${expected} rows, as happens when ` +
-      "the server crashes or fails over. Nothing was written. Run the job again.";
+      `the staging ${stage.description} holds ${found} of the job's ${expected} rows, as happens when a server ` +
+      "crashes or fails over. Nothing was written. Run the job again.";
     return new FiresteelError("STAGE_LOST", message);
   }
 

@@ -55,6 +55,18 @@ describeWithServers(["mariadb"], "io-jdbc on MariaDB", ({ mariadb: url }) => {
   describeJobs("MariaDB", db, mariadb);
   describeNetworked(db, mariadb);
 
+  test("reads a type alike whichever others are beside it", async () => {
+    const table = await db.create(`id BIGINT PRIMARY KEY, ${mariadb.everyType}`);
+    await jobs.write(toJdbc(table), [...mariadb.extremes]);
+    const whole = await db.contents(table);
+    const names = Object.keys(whole[0]);
+    const common = names.filter((name) => !["bit1", "bits", "bytes", "span", "era", "document"].includes(name));
+    for (const select of [common, common.toReversed(), ...names.map((name) => [name])]) {
+      const expected = whole.map((row) => Object.fromEntries(select.map((name) => [name, row[name]])));
+      expect(await db.run(`SELECT ${select.map(mariadb.quote)} FROM ${table.table} ORDER BY id`)).toEqual(expected);
+    }
+  });
+
   test("numbers rows by AUTO_INCREMENT, but keeps an id of 0", async () => {
     const table = await db.create("id INT AUTO_INCREMENT PRIMARY KEY, name TEXT");
     await jobs.write(toJdbc(table), [{ id: 0, name: "a" }]);

@@ -5,7 +5,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { jdbc, toJdbc } from "@firesteel/io-jdbc";
-import { failure, taskOf, useInProcess } from "../../testing/test/in-process.js";
+import { batchesOf, failure, taskOf, useInProcess } from "../../testing/test/in-process.js";
 import { EVERY_BYTE, type Flavour, ODD_TEXT, times, useDatabase, withNulls } from "./database.js";
 import { describeJobs } from "./jobs.js";
 import { describeReading } from "./reading.js";
@@ -51,6 +51,37 @@ describe("io-jdbc on SQLite", () => {
     await jobs.write(toJdbc(table), rows);
     expect(await db.contents(table)).toEqual(rows);
     expect(await jobs.read(jdbc({ ...table, where: ["x = ?", 1e-20] }))).toEqual([rows[0]]);
+  });
+
+  test("reads a plain query as it reads an ordered one", async () => {
+    const { table } = await db.create(`id INTEGER PRIMARY KEY, ${sqlite.everyType}`);
+    await jobs.write(toJdbc({ url: db.url, table }), [...sqlite.extremes]);
+    const some = `SELECT a.*, b.id AS other, 2.0 AS two FROM ${table} a, ${table} b WHERE b.id <> a.id AND b.flag`;
+    const expected = await db.run(`${some} ORDER BY a.id`);
+    expect(expected.length).toBeGreaterThan(0);
+    expect(new Set(await db.run(`${some} -- a comment`))).toEqual(new Set(expected));
+  });
+
+  test("streams a query that has no end", async () => {
+    await db.run(
+      "CREATE VIEW generate AS WITH RECURSIVE c (m) AS (SELECT 1 UNION ALL SELECT m + 1 FROM c) SELECT m FROM c",
+    );
+    const input = jdbc({ url: db.url, query: "SELECT m FROM generate WHERE m % 2 = 0" });
+    const job = jobs.job();
+    const [split] = await input.getSplits(job);
+    const batches = input.read(split, taskOf(job, 0))[Symbol.asyncIterator]();
+    expect((await batches.next()).value.slice(0, 2)).toEqual([{ m: 2n }, { m: 4n }]);
+    await batches.return!();
+  });
+
+  test("lets a row refer to one of a later partition", async () => {
+    await db.run("CREATE TABLE tree (id INTEGER PRIMARY KEY, parent INTEGER REFERENCES tree)");
+    const table = { url: db.url, table: "tree" };
+    await jobs.write(toJdbc(table), [{ id: 1, parent: 2 }], [{ id: 2, parent: null }]);
+    await expect(jobs.write(toJdbc(table), [{ id: 3, parent: 9 }])).rejects.toMatchObject(
+      failure("ROW_REJECTED", "FOREIGN"),
+    );
+    expect(await db.contents(table)).toHaveLength(2);
   });
 
   test("takes __proto__ for an ordinary column", async () => {
@@ -100,6 +131,21 @@ describe("io-jdbc on SQLite", () => {
       gc();
     }
     expect(rows).toBe(3000);
+  });
+
+  test("writes nothing if a staged file has gone", async () => {
+    const table = await db.create("id INT");
+    const [output, job] = [toJdbc(table), jobs.job()];
+    await output.setupJob!(job);
+    const first = await output.write(batchesOf([{ id: 1 }]), taskOf(job, 0));
+    const stage = join(folder, (await sqlite.stages(db))[0]);
+    rmSync(join(stage, readdirSync(stage)[0]));
+    const second = await output.write(batchesOf([{ id: 2 }]), taskOf(job, 1));
+    await expect(output.commitJob!([first, second], job)).rejects.toMatchObject(
+      failure("STAGE_LOST", "1 of the job's 2"),
+    );
+    await output.abortJob!(job);
+    expect([await db.contents(table), await sqlite.stages(db)]).toEqual([[], []]);
   });
 
   test("names a file that is missing or no database, and creates none", async () => {

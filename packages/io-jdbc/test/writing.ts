@@ -54,6 +54,33 @@ export function describeWriting(db: Database, flavour: Flavour) {
       ]);
     });
 
+    test("keeps the order of many partitions, whatever the columns are called", async () => {
+      const table = await db.create("id BIGINT PRIMARY KEY, rowid BIGINT");
+      const record = (id: number, n: number) => ({ id: BigInt(id), rowid: BigInt(n) });
+      const partitions = times(25, (p) => [record(p, 1000 - p), record(p + 1, 7), record(p + 1, 0)]);
+      await write({ ...table, mode: "upsert" }, ...partitions);
+      expect(await db.contents(table)).toEqual([...times(25, (p) => record(p, 1000 - p)), record(25, 0)]);
+    });
+
+    test("takes records whose properties differ in order and number", async () => {
+      const table = await people();
+      const records = [
+        { id: 2, name: "a", city: "b" },
+        { city: "c", name: "d", id: 3 },
+        { name: "e", id: 4 },
+      ];
+      await write({ ...table, mode: "overwrite" }, [
+        ...records,
+        Object.assign(Object.create(records[0]), { id: 5, name: "f" }),
+      ]);
+      expect((await db.contents(table)).map(Object.values)).toEqual([
+        [2n, "a", "b"],
+        [3n, "d", "c"],
+        [4n, "e", null],
+        [5n, "f", null],
+      ]);
+    });
+
     test("upserts by another unique key", async () => {
       const table = await db.create("a BIGINT, b BIGINT, n BIGINT, UNIQUE (a, b)", "(1, 1, 1)");
       await write({ ...table, mode: "upsert", key: ["b", "a"] }, [

@@ -46,13 +46,22 @@ export interface Table {
   readonly allowsUnloggedStage?: boolean;
 }
 
-/** Where tasks put their rows. Its first two columns are `ATTEMPT` and `POSITION`. */
-export interface Stage {
-  readonly address: Address;
-  readonly table: string;
+/** Where a server's tasks put their rows. */
+export interface StagingTable {
+  readonly name: string;
   readonly create: string;
-  /** Makes the table visible to a connection to the destination. */
-  readonly attach?: Sql;
+  /** Its first columns: `ATTEMPT`, and `POSITION` if it has that. */
+  readonly marks: readonly string[];
+  /** Whether a scan is cheap enough to make one for each of a few attempts. */
+  readonly scansCheaply?: boolean;
+}
+
+/** Staged rows. */
+export interface Source {
+  /** What goes between FROM and ORDER BY. */
+  readonly from: string;
+  /** A query for their number, as `n`. */
+  readonly count: string;
 }
 
 /** A number for each attempt at a task. They sort as their partitions do. */
@@ -64,8 +73,7 @@ export interface Upsert {
   readonly table: string;
   readonly columns: readonly string[];
   readonly key: readonly string[];
-  /** `staging_table WHERE condition`. */
-  readonly source: string;
+  readonly source: Source;
 }
 
 export type Trouble =
@@ -102,10 +110,8 @@ export interface Dialect extends Syntax {
   diagnose(error: unknown): Diagnosis | undefined;
   describe(query: (statement: Sql) => Promise<JdbcRow[]>, table: string): Promise<Table>;
   encoder(column: Column): Encoder;
-  /** `name` needs no quotes, and `columns` is DDL. */
-  stage(address: Address, table: Table, name: string, columns: string): Stage;
-  /** For a stage that is not dropped with DROP TABLE. */
-  removeStage?(stage: Stage): Promise<void>;
+  /** `name` needs no quotes, and `columns` is DDL. `ordered` asks for `POSITION`. SQLite stages in files instead. */
+  stagingTable?(table: Table, name: string, columns: string, ordered: boolean): StagingTable;
   /** Of staged rows with one key, the last by `ATTEMPT` and `POSITION` wins. */
   upsert(upsert: Upsert): string;
 }
@@ -115,6 +121,12 @@ export function groupKeys(rows: readonly (readonly [index: unknown, column: unkn
   const keys = new Map<string, string[]>();
   for (const [index, column] of rows) keys.set(String(index), [...(keys.get(String(index)) ?? []), String(column)]);
   return keys;
+}
+
+/** The marks of a staging table, and all its columns as DDL. */
+export function withMarks(columns: string, ordered: boolean): { marks: string[]; definitions: string } {
+  const marks = ordered ? [ATTEMPT, POSITION] : [ATTEMPT];
+  return { marks, definitions: [...marks.map((mark) => `${mark} BIGINT NOT NULL`), columns].join() };
 }
 
 /** The end of an upsert, in PostgreSQL's and SQLite's words. */

@@ -4,9 +4,10 @@ import type { Address, Endpoint } from "../address.js";
 import type { JdbcRow } from "../options.js";
 import { type Bound, placeholders, type Sql, sql } from "../sql.js";
 import type { Tls } from "../tls.js";
-import { type Field, isoTimestamp, rowBuilder } from "../values.js";
+import { type Field, rowBuilder } from "../values.js";
 import type { Connection } from "./dialect.js";
 import { findDriver, missingDriver } from "./drivers.js";
+import { fieldOf, type PacketReader, packetReader } from "./mysql-values.js";
 import { collect, connectToAny, networkError, RowStream } from "./network.js";
 
 type Client = Mysql.Connection & { readonly stream: Socket };
@@ -24,34 +25,6 @@ const COMMAND = /^\s*(?!select\b|with\b|table\b)[a-z]/i;
  */
 const SETTINGS = sql`SET time_zone = '+00:00', autocommit = 1, net_write_timeout = 86400,
   sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO')`;
-
-function fieldOf(Types: Mysql.Types, { name, columnType, columnLength }: Mysql.FieldPacket): Field {
-  switch (columnType) {
-    case Types.LONGLONG:
-      return { name, kind: "integer", decode: BigInt };
-    case Types.TINY: {
-      const flag = (value: number): unknown => (value === 0 || value === 1 ? value === 1 : value);
-      return { name, kind: "integer", decode: columnLength === 1 ? flag : undefined };
-    }
-    case Types.SHORT:
-    case Types.INT24:
-    case Types.LONG:
-    case Types.YEAR:
-      return { name, kind: "integer" };
-    case Types.NEWDECIMAL:
-      return { name, kind: "decimal" };
-    case Types.DATE:
-      return { name, kind: "date" };
-    case Types.DATETIME:
-      return { name, kind: "timestamp", decode: (text: string) => isoTimestamp(text, text.length, "") };
-    case Types.TIMESTAMP:
-      return { name, kind: "timestamp", decode: (text: string) => isoTimestamp(text, text.length, "Z") };
-    case Types.BIT:
-      return { name, kind: "any", decode: columnLength === 1 ? (bits: Buffer) => bits[0] === 1 : undefined };
-    default:
-      return { name, kind: "any" };
-  }
-}
 
 const sizeOf = (value: Bound): number =>
   typeof value === "string" || (typeof value === "object" && value !== null) ? Buffer.byteLength(value) + 11 : 24;
@@ -150,23 +123,35 @@ class MysqlConnection implements Connection {
     const stream = (this.current = new RowStream(this.client));
     let build: ((values: unknown[]) => JdbcRow) | undefined;
     const prepare = values.length > 0 || !COMMAND.test(text);
-    (prepare ? this.client.execute(text, values as Mysql.ExecuteValues) : this.client.query(text))
-      .on("fields", (packets: unknown) => {
+    const command = prepare ? this.client.execute(text, values as Mysql.ExecuteValues) : this.client.query(text);
+    command
+      .on("fields", (given: unknown) => {
         try {
-          const fields = (packets as Mysql.FieldPacket[] | undefined)?.map((packet) =>
-            fieldOf(this.mysql.Types, packet),
-          );
+          const packets = given as Mysql.FieldPacket[] | undefined;
+          const fields = packets?.map((packet) => fieldOf(this.mysql.Types, packet));
           if (fields) onFields?.(fields);
           build = fields && rowBuilder(fields);
+          if (prepare && packets) parseRowsWith(command, packetReader(this.mysql.Types, packets));
         } catch (error) {
           stream.fail(error);
         }
       })
-      .on("result", (row: unknown) => build && stream.push(build(row as unknown[])))
+      .on("result", (row: unknown) => build && stream.push(Array.isArray(row) ? build(row) : (row as JdbcRow)))
       .on("error", (error) => stream.fail(error))
       .on("end", () => stream.end());
     return stream;
   }
+}
+
+class RowParser {
+  constructor(readonly next: PacketReader) {}
+}
+
+/** mysql2 has no public way to do this. A version that named things otherwise would go on giving its own arrays. */
+function parseRowsWith(command: Mysql.Query, next: PacketReader | undefined): void {
+  const { buildParserFromFields: own } = Object.getPrototypeOf(command) as Record<string, unknown>;
+  const ours = (): unknown => RowParser.bind(undefined, next!);
+  Object.assign(command, { buildParserFromFields: next ? ours : own });
 }
 
 /** Whether the values take more than `limit` bytes. They are counted exactly only if they might. */

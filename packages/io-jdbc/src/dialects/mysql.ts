@@ -1,6 +1,6 @@
 import { bind, nameParts, sql } from "../sql.js";
 import { ENCODERS, type Kind, misfit, parameter } from "../values.js";
-import { ATTEMPT, type Dialect, groupKeys, POSITION, type Trouble } from "./dialect.js";
+import { ATTEMPT, type Dialect, groupKeys, POSITION, type Trouble, withMarks } from "./dialect.js";
 import { connectMysql } from "./mysql-connection.js";
 
 /** By the server's error number. */
@@ -89,18 +89,19 @@ export const mysql: Dialect = {
       typeof value === "number" && !Number.isFinite(value) ? misfit(value, "a number that MySQL has") : encode(value);
   },
 
-  stage(address, { schema, allowsUnloggedStage }, name, columns) {
-    const table = schema + name;
+  stagingTable({ schema, allowsUnloggedStage }, bare, columns, ordered) {
+    const name = schema + bare;
+    const { marks, definitions } = withMarks(columns, ordered || !allowsUnloggedStage);
     const layout = allowsUnloggedStage
-      ? `(${columns}) ENGINE = MyISAM`
-      : `(${columns}, PRIMARY KEY (${ATTEMPT}, ${POSITION}))`;
-    return { address, table, create: `CREATE TABLE ${table} ${layout}` };
+      ? `(${definitions}) ENGINE = MyISAM`
+      : `(${definitions}, PRIMARY KEY (${marks.join()}))`;
+    return { name, marks, create: `CREATE TABLE ${name} ${layout}` };
   },
 
   upsert({ table, columns, key, source }) {
     const others = columns.filter((column) => !key.includes(column));
     const updates = others.map((column) => `${table}.${column} = VALUES(${column})`).join();
-    const ordered = `SELECT ${columns.join()} FROM ${source} ORDER BY ${ATTEMPT}, ${POSITION}`;
+    const ordered = `SELECT ${columns.join()} FROM ${source.from} ORDER BY ${ATTEMPT}, ${POSITION}`;
     const nothing = `${table}.${key[0]} = ${table}.${key[0]}`;
     return `INSERT INTO ${table} (${columns.join()}) ${ordered} ON DUPLICATE KEY UPDATE ${updates || nothing}`;
   },

@@ -9,6 +9,7 @@ import { type Field, rowBuilder } from "../values.js";
 import type { Connection } from "./dialect.js";
 import { findDriver, missingDriver } from "./drivers.js";
 import { collect, connectToAny, networkError, RowStream, withSocket } from "./network.js";
+import { divertRows, type RowReader, rowReader } from "./postgres-rows.js";
 import { copyData, fieldOf, toText } from "./postgres-values.js";
 
 /** The protocol as pg hands it to a custom query. Its own query type cannot stream, and converts more slowly. */
@@ -49,6 +50,7 @@ function render({ parts, values }: Sql): string {
 
 class PostgresConnection implements Connection {
   private current?: RowStream;
+  private readRow?: RowReader;
   private readonly wire: Wire;
 
   constructor(
@@ -58,6 +60,13 @@ class PostgresConnection implements Connection {
     private readonly timeoutMs: number,
   ) {
     this.wire = client.connection as unknown as Wire;
+    divertRows(this.wire, (bytes, start, end) => {
+      try {
+        if (this.readRow) this.current!.push(this.readRow(bytes, start, end));
+      } catch (error) {
+        this.current!.fail(error);
+      }
+    });
   }
 
   get busy(): boolean {
@@ -83,6 +92,10 @@ class PostgresConnection implements Connection {
           const fields = message.fields.map(({ name, dataTypeID }) => fieldOf(name, dataTypeID, parseArray));
           onFields?.(fields);
           build = rowBuilder(fields);
+          this.readRow = rowReader(
+            JSON.stringify(message.fields.map(({ name, dataTypeID }) => [name, dataTypeID])),
+            fields,
+          );
         } catch (error) {
           stream.fail(error);
         }
@@ -128,6 +141,7 @@ class PostgresConnection implements Connection {
 
   private start(handlers: Pg.Submittable & Record<string, unknown>): RowStream {
     const stream = (this.current = new RowStream(this.wire.stream));
+    this.readRow = undefined;
     const ignore = (): void => {};
     this.client.query({
       handleCommandComplete: ignore,
@@ -153,9 +167,9 @@ export function connectPostgres(address: Address, signal?: AbortSignal): Promise
   const login = async (socket: Socket, endpoint: Endpoint, tls?: Tls): Promise<Connection> => {
     const config = { ...endpoint, user, password, database, options, fallback_application_name: "firesteel" };
     const client = new pg.Client({ ...config, ssl: tls ? sslOf(tls) : false, stream: () => socket }) as Client;
+    const connection = new PostgresConnection(pg, client, endpoint, timeoutMs);
     // The running statement, or the next, gets the same error.
     await client.on("error", () => {}).connect();
-    const connection = new PostgresConnection(pg, client, endpoint, timeoutMs);
     const settings = Object.entries(schemas === undefined ? SETTINGS : { ...SETTINGS, search_path: schemas })
       .map(([name, value]) => sql`set_config('${name}', ${bind(value)}, false) AS ${name}`)
       .reduce((list, setting) => sql`${list}, ${setting}`);

@@ -1,6 +1,6 @@
 import { bind, sql } from "../sql.js";
 import { ENCODERS, parameter } from "../values.js";
-import { ATTEMPT, type Dialect, groupKeys, onConflict, POSITION, type Trouble } from "./dialect.js";
+import { ATTEMPT, type Dialect, groupKeys, onConflict, POSITION, type Trouble, withMarks } from "./dialect.js";
 import { connectPostgres } from "./postgres-connection.js";
 import { arrayEncoder, kindOf } from "./postgres-values.js";
 
@@ -75,15 +75,17 @@ export const postgres: Dialect = {
 
   encoder: ({ kind, array }) => (array ? arrayEncoder(ENCODERS[kind]) : ENCODERS[kind]),
 
-  stage(address, { schema }, name, columns) {
-    const table = schema + name;
-    return { address, table, create: `CREATE UNLOGGED TABLE ${table} (${columns}) WITH (autovacuum_enabled = off)` };
+  stagingTable({ schema }, bare, columns, ordered) {
+    const name = schema + bare;
+    const { marks, definitions } = withMarks(columns, ordered);
+    const create = `CREATE UNLOGGED TABLE ${name} (${definitions}) WITH (autovacuum_enabled = off)`;
+    return { name, marks, create, scansCheaply: true };
   },
 
   upsert(upsert) {
     const { table, columns, key, source } = upsert;
     const order = `ORDER BY ${key.join()}, ${ATTEMPT} DESC, ${POSITION} DESC`;
-    const latest = `SELECT DISTINCT ON (${key.join()}) ${columns.join()} FROM ${source} ${order}`;
+    const latest = `SELECT DISTINCT ON (${key.join()}) ${columns.join()} FROM ${source.from} ${order}`;
     return `INSERT INTO ${table} (${columns.join()}) ${insertModifier} ${latest} ${onConflict(upsert)}`;
   },
 };

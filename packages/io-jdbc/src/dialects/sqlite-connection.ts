@@ -22,6 +22,7 @@ interface Statement {
 interface Database {
   prepare(text: string): Statement;
   exec(text: string): void;
+  function(name: string, options: object, body: (...values: unknown[]) => unknown): void;
   close(): void;
 }
 
@@ -33,8 +34,8 @@ export const OPAQUE = /'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--.*|\/\*[^]*?\*\//;
 const BATCH_ROWS = 500;
 const BATCH_BYTES = 1 << 20;
 const VALUES_PER_STATEMENT = 500;
-/** Tasks take turns at the staging file, and SQLite's lock has no queue. */
-const STAGE_TIMEOUT_MS = 600_000;
+/** Of a function in SQL. */
+const MOST_ARGUMENTS = 100;
 
 function driver(): Opener {
   const better = findDriver<Opener>("better-sqlite3");
@@ -59,6 +60,11 @@ function isMisbound(value: Bound): value is number {
   return typeof value === "number" && !Number.isInteger(value) && value - Math.floor(value) < Number.EPSILON;
 }
 
+function anyMisbound(values: readonly Bound[]): boolean {
+  for (const value of values) if (isMisbound(value)) return true;
+  return false;
+}
+
 /** The negative of such a number is bound exactly, and SQL turns it back. */
 function render({ parts, values }: Sql): [text: string, values: Bound[]] {
   const text = parts.reduce((before, part, i) => `${before}${isMisbound(values[i - 1]) ? "(-?)" : "?"}${part}`);
@@ -70,6 +76,7 @@ class SqliteConnection implements Connection {
   private readonly inserts = new Map<string, Statement>();
   /** With its statement, which an iterator of @photostructure/sqlite 1 uses but does not keep from being collected. */
   private reading?: { readonly statement: Statement; readonly cursor: Iterator<unknown[]> };
+  private take?: (row: unknown[]) => boolean;
   private closed = false;
 
   constructor(private readonly database: Database) {}
@@ -86,19 +93,21 @@ class SqliteConnection implements Connection {
     onFields?.(fields);
     if (fields.length === 0) return void statement.run(...values);
     const build = rowBuilder(fields);
+    let [batch, bytes]: [JdbcRow[], number] = [[], 0];
+    const take = (row: readonly unknown[]): boolean => {
+      for (const value of row) if (typeof value !== "number") bytes += (value as string)?.length ?? 0;
+      return batch.push(build(row)) >= BATCH_ROWS || bytes >= BATCH_BYTES;
+    };
+    const isPlain = /^\s*select\b/i.test(bare) && !/;|\b(order|union|intersect|except)\b/i.test(bare);
+    const calling = isPlain ? this.callingFor(text, fields.length, take) : undefined;
     (statement.setReadBigInts ?? statement.safeIntegers!).call(statement, true);
     (statement.setReturnArrays ?? statement.raw!).call(statement, true);
-    const cursor = statement.iterate(...values)[Symbol.iterator]();
-    this.reading = { statement, cursor };
-    for (let done = false; !done;) {
-      const batch: JdbcRow[] = [];
-      for (let bytes = 0; batch.length < BATCH_ROWS && bytes < BATCH_BYTES;) {
-        const next = cursor.next();
-        if ((done = next.done === true)) break;
-        for (const value of next.value) if (typeof value !== "number") bytes += (value as string)?.length ?? 0;
-        batch.push(build(next.value));
-      }
-      if (done) this.reading = undefined;
+    const cursor = (calling ?? statement).iterate(...values)[Symbol.iterator]();
+    this.reading = { statement: calling ?? statement, cursor };
+    for (let done = false; !done; [batch, bytes] = [[], 0]) {
+      let next = cursor.next();
+      while (!calling && !next.done && !take(next.value)) next = cursor.next();
+      if ((done = next.done === true)) this.reading = undefined;
       if (batch.length > 0) yield batch;
       // The driver never waits, so without this nothing else would run, not even a cancellation.
       await nextTurn();
@@ -111,17 +120,31 @@ class SqliteConnection implements Connection {
     const most = Math.ceil(VALUES_PER_STATEMENT / width);
     const head = `INSERT INTO ${table} (${columns.join()}) VALUES `;
     const insert = this.prepared(head + placeholders(most, width));
-    this.database.exec("BEGIN IMMEDIATE");
     for (let at = 0; at < values.length; at += most * width) {
       const some = values.slice(at, at + most * width);
-      if (some.length === most * width && !some.some(isMisbound)) insert.run(...some);
+      if (some.length === most * width && !anyMisbound(some)) insert.run(...some);
       else {
         const [tuples, bound] = render({ parts: placeholders(some.length / width, width).split("?"), values: some });
         this.prepared(head + tuples).run(...bound);
       }
     }
-    this.database.exec("COMMIT");
     await nextTurn();
+  }
+
+  /**
+   * The query as one that calls `take` with each row, and itself gives a row only when that says so. A driver makes a
+   * call in half the time of a row. The OFFSET keeps SQLite from making it before the query's own conditions are met.
+   */
+  private callingFor(query: string, width: number, take: (row: unknown[]) => boolean): Statement | undefined {
+    if (width > MOST_ARGUMENTS) return undefined;
+    if (!this.take) {
+      const options = { varargs: true, useBigIntArguments: true, safeIntegers: true, directOnly: true };
+      this.database.function("firesteel_take", options, (...row) => (this.take!(row) ? 1 : null));
+    }
+    this.take = take;
+    const names = Array.from({ length: width }, (_, i) => `c${i}`).join();
+    return this.database.prepare(`WITH firesteel_query (${names}) AS (SELECT * FROM (${query}\n) LIMIT -1 OFFSET 0)
+      SELECT 1 FROM firesteel_query WHERE firesteel_take(${names})`);
   }
 
   private prepared(text: string): Statement {
@@ -148,14 +171,14 @@ class SqliteConnection implements Connection {
 
 export async function connectSqlite({ database: path, timeoutMs }: Address, access: Access): Promise<Connection> {
   const Driver = driver();
-  if (access !== "create" && !existsSync(path)) {
+  if (access !== "create" && access !== "stage" && !existsSync(path)) {
     throw Object.assign(new Error("unable to open database file, since there is none"), { code: "SQLITE_CANTOPEN" });
   }
   const database = new Driver(path);
   try {
-    database.exec(`PRAGMA busy_timeout = ${access === "stage" ? STAGE_TIMEOUT_MS : timeoutMs}`);
+    database.exec(`PRAGMA busy_timeout = ${timeoutMs}`);
     if (access === "read") database.exec("PRAGMA query_only = ON");
-    if (access === "stage") database.exec("PRAGMA synchronous = OFF");
+    if (access === "stage") database.exec("PRAGMA synchronous = OFF; PRAGMA page_size = 32768");
   } catch (error) {
     database.close();
     throw error;

@@ -1,4 +1,3 @@
-import { rm } from "node:fs/promises";
 import { bind, type Bound, nameParts, sql } from "../sql.js";
 import { ENCODERS, misfit, parameter } from "../values.js";
 import { ATTEMPT, type Dialect, groupKeys, onConflict, POSITION, type Trouble } from "./dialect.js";
@@ -53,7 +52,6 @@ export const sqlite: Dialect = {
     return {
       name,
       schema: "",
-      // The staging columns have no type, so each value is converted once, by the column that it ends up in.
       columns: columns.map((row) => ({
         name: row.name as string,
         kind: /INT|REAL|FLOA|DOUB/i.test(row.type as string) ? "number" : "any",
@@ -67,20 +65,9 @@ export const sqlite: Dialect = {
 
   encoder: ({ kind }) => (kind === "number" ? encode : encodeExactly),
 
-  // A file of its own: tasks that read the destination would otherwise lock out those that write.
-  stage(address, _table, name, columns) {
-    const database = `${address.database}-${name}`;
-    const attach = sql`ATTACH ${bind(database)} AS ${name}`;
-    return { address: { ...address, database }, table: name, create: `CREATE TABLE ${name} (${columns})`, attach };
-  },
-
-  async removeStage({ address }) {
-    for (const suffix of ["", "-journal"]) await rm(address.database + suffix, { force: true, maxRetries: 3 });
-  },
-
   upsert(upsert) {
     const { table, columns, source } = upsert;
-    const ordered = `SELECT ${columns.join()} FROM ${source} ORDER BY ${ATTEMPT}, ${POSITION}`;
+    const ordered = `SELECT ${columns.join()} FROM ${source.from} ORDER BY ${ATTEMPT}, ${POSITION}`;
     return `INSERT INTO ${table} (${columns.join()}) ${ordered} ${onConflict(upsert)}`;
   },
 };

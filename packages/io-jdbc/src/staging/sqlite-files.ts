@@ -1,0 +1,82 @@
+import { existsSync } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { FiresteelError, type TaskContext } from "@firesteel/core";
+import { ATTEMPT, POSITION, type Source } from "../dialects/dialect.js";
+import { Session, type SessionRequest } from "../session.js";
+import { bind, sql } from "../sql.js";
+import type { Stage, Staged, Target } from "./stage.js";
+
+/** SQLite attaches at most ten files, and cannot let go of one that an open transaction has read. */
+const MOST_FILES = 9;
+const TABLE = "firesteel_rows";
+
+/**
+ * A folder beside the database, with a file for each attempt. One file has one writer at a time, so tasks that shared
+ * one would take turns, and those that read the destination would lock out those that write.
+ */
+export class SqliteFiles implements Stage {
+  private readonly folder: string;
+
+  /** `columns` are quoted. They have no type, so each value is converted once, by the column that it ends up in. */
+  constructor(
+    private readonly request: SessionRequest,
+    name: string,
+    private readonly columns: readonly string[],
+  ) {
+    this.folder = `${request.address.database}-${name}`;
+  }
+
+  get description(): string {
+    return `folder ${this.folder}`;
+  }
+
+  async create(): Promise<void> {
+    await mkdir(this.folder).catch((cause: Error) => {
+      const message = `could not ${this.request.doing}: ${cause.message}. A write stages its rows beside the database.`;
+      throw new FiresteelError("PERMISSION_DENIED", message, { cause });
+    });
+  }
+
+  fill(attempt: number, task: TaskContext, work: (target: Target) => Promise<void>): Promise<void> {
+    const address = { ...this.request.address, database: this.fileOf(attempt) };
+    return Session.use({ ...this.request, address, access: "stage" }, task, async (session) => {
+      await session.query(sql`BEGIN`);
+      await session.query(sql`CREATE TABLE ${TABLE} (${this.columns.join()})`);
+      await work({ session, table: TABLE, marks: [] });
+      await session.query(sql`COMMIT`);
+    });
+  }
+
+  async source({ query }: Session, chosen: readonly Staged[]): Promise<Source> {
+    // ATTACH would make a file that has gone. The count of the rows tells of it.
+    const files = chosen.map(({ attempt }) => this.fileOf(attempt)).filter((file) => existsSync(file));
+    const names = files.slice(0, MOST_FILES).map((_, i) => `firesteel_${i}`);
+    for (const [i, name] of names.entries()) {
+      await query(sql`ATTACH ${bind(files[i])} AS ${name}`);
+      await query(sql`PRAGMA ${name}.synchronous = OFF`);
+    }
+    for (const file of files.slice(MOST_FILES)) {
+      await query(sql`ATTACH ${bind(file)} AS firesteel_surplus`);
+      await query(sql`INSERT INTO ${names.at(-1)!}.${TABLE} SELECT * FROM firesteel_surplus.${TABLE}`);
+      await query(sql`DETACH firesteel_surplus`);
+      await rm(file);
+    }
+    // A column of the user's may have any of the names of a row's number.
+    const taken = this.columns.map((column) => column.slice(1, -1).toLowerCase());
+    const position = ["rowid", "_rowid_", "oid"].find((alias) => !taken.includes(alias)) ?? "0";
+    const each = names.map(
+      (name, i) => `SELECT ${i} AS ${ATTEMPT}, ${position} AS ${POSITION}, * FROM ${name}.${TABLE}`,
+    );
+    const count = `SELECT 0 ${names.map((name) => `+ (SELECT COUNT(*) FROM ${name}.${TABLE})`).join(" ")} AS n`;
+    return { from: `(${each.join(" UNION ALL ")})`, count };
+  }
+
+  remove(): Promise<void> {
+    return rm(this.folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  private fileOf(attempt: number): string {
+    return join(this.folder, `${attempt}.db`);
+  }
+}
