@@ -106,7 +106,10 @@ export const SCALARS = {
   },
   text: {
     expected: "a string without lone surrogates",
-    encode: (value) => (typeof value === "string" && !/\p{Cs}/u.test(value) ? Buffer.from(value) : undefined),
+    encode: (value) =>
+      typeof value === "string" && (value as string & { isWellFormed(): boolean }).isWellFormed()
+        ? Buffer.from(value)
+        : undefined,
   },
   blob: bytes,
   custom: bytes,

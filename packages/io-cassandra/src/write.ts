@@ -151,15 +151,18 @@ export class CassandraOutput<Row> implements OutputFormat<Row, void> {
     const { client, queryOptions } = session;
     const options = { ...queryOptions, routingKey: partitions[0], logged: false, counter: counters };
     const single = rows.length === 1 ? query : rows.length === MAX_PARTITIONS ? fullBatch : undefined;
+    const values = single === undefined ? [] : ([] as Bound[]).concat(...rows);
     const request = (): Promise<unknown> =>
       single === undefined
         ? client.batch(
             rows.map((params) => ({ query, params })),
             options,
           )
-        : client.execute(single, ([] as Bound[]).concat(...rows), options);
+        : client.execute(single, values, options);
     try {
       await session.run("write to", request, repeatable);
+      // V8 keeps what has passed through the driver's Map of requests until a full collection.
+      values.length = rows.length = partitions.length = 0;
     } catch (cause) {
       if (!(cause instanceof FiresteelError)) throw cause;
       if (counters && cause.retryable) throw this.countersInDoubt(cause.message, cause);
