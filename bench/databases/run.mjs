@@ -1,8 +1,7 @@
 // Writes and reads a million rows with each connector, beside a hand-written loop on the same client. See README.md.
-import { spawn } from "node:child_process";
+import { fork } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
-import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { Fleet } from "../../tools/servers/lib/fleet.mjs";
@@ -22,13 +21,46 @@ if (!positionals.every((name) => known.includes(name)) || !(flags.rows % 10 === 
   process.exit(2);
 }
 
-async function trial(name, contender, operation, env) {
-  const args = [here("trial.mjs"), name, contender, operation];
-  const options = { env: { ...process.env, ...env }, stdio: ["ignore", "pipe", "inherit"] };
-  const child = spawn(process.execPath, [...args, flags.rows, flags.repeats], options);
-  const [output, [status]] = await Promise.all([text(child.stdout), once(child, "exit")]);
-  if (status !== 0) throw new Error(`${contender} could not ${operation} ${name}.`);
-  return JSON.parse(output.trimEnd().split("\n").at(-1));
+/** Starts a contender's process for one operation. Its `samples` are those of the small table and then of the large. */
+async function startTrial(name, contender, operation, env) {
+  const options = { env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "inherit", "ipc"] };
+  const child = fork(here("trial.mjs"), [name, contender, operation], options);
+  const exit = once(child, "exit");
+  async function answer() {
+    const [message] = await Promise.race([once(child, "message"), exit.then(() => [])]);
+    if (!message) throw new Error(`${contender} could not ${operation} ${name}.`);
+    return message;
+  }
+  await answer();
+  const samples = [];
+  const run = async (table, count) => samples.push(await (child.send({ table, count }), answer()));
+  const stop = () => (child.connected && child.disconnect(), exit);
+  return { contender, operation, samples, run, stop };
+}
+
+async function compare(name, contenders, env) {
+  const trials = [];
+  try {
+    // Each contender reads what it wrote, which checks the write too.
+    for (const contender of contenders) {
+      for (const operation of ["write", "read"]) trials.push(await startTrial(name, contender, operation, env));
+    }
+    for (const trial of trials) await trial.run("bench_small", rows / 10);
+    // They take turns, and another goes first in each round: a server gets faster as it warms up.
+    for (let round = 0; round < flags.repeats; round++) {
+      for (let i = 0; i < trials.length; i++) await trials[(i + 2 * round) % trials.length].run("bench_large", rows);
+    }
+  } finally {
+    await Promise.all(trials.map((trial) => trial.stop()));
+  }
+  for (const { contender, operation, samples } of trials.toSorted((a, b) => a.operation.localeCompare(b.operation))) {
+    const [small, ...large] = samples;
+    const sorted = large.map(({ seconds }) => seconds).sort((a, b) => a - b);
+    const [least, median, most] = [0, sorted.length >> 1, -1].map((i) => sorted.at(i).toFixed(2));
+    const [before, after] = [small.peakMiB, large[0].peakMiB];
+    const memory = after ? [before.toFixed(0), after.toFixed(0), (after / before).toFixed(2)] : ["", "", ""];
+    cells(name, operation, contender, median, `${least} to ${most}`, ...memory);
+  }
 }
 
 const cells = (...values) => console.log(`| ${values.join(" | ")} |`);
@@ -41,18 +73,8 @@ try {
   for (const name of positionals.length > 0 ? positionals : known) {
     const store = await import(`./stores/${name}.mjs`);
     const env = await fleet.start(store.servers);
-    for (const contender of flags.contenders.split(",")) {
-      if (contender === "spark" && !store.spark) continue;
-      // Each contender reads what it wrote, which checks the write too.
-      for (const operation of ["write", "read"]) {
-        const { seconds, smallMiB, largeMiB } = await trial(name, contender, operation, env);
-        const sorted = seconds.toSorted((a, b) => a - b).map((time) => time.toFixed(2));
-        const memory = largeMiB
-          ? [smallMiB.toFixed(0), largeMiB.toFixed(0), (largeMiB / smallMiB).toFixed(2)]
-          : ["", "", ""];
-        cells(name, operation, contender, sorted[sorted.length >> 1], `${sorted[0]} to ${sorted.at(-1)}`, ...memory);
-      }
-    }
+    const contenders = flags.contenders.split(",").filter((contender) => contender !== "spark" || store.spark);
+    await compare(name, contenders, env);
     for (const table of ["bench_small", "bench_large"])
       await store.drop?.(store.address({ ...process.env, ...env }), table);
     await fleet.stop();

@@ -1,10 +1,9 @@
-// One contender's reads or writes of one store, in a process of its own. Prints its figures as JSON.
-//   node trial.mjs STORE firesteel|loop|spark write|read ROWS REPEATS
+// One contender's reads or writes of one store, in a process of its own. It handles a table whenever run.mjs asks.
 import { setTimeout as sleep } from "node:timers/promises";
 import { row, totalQuantity } from "./rows.mjs";
 
 const CORES = 2;
-const [name, contender, operation, rows, repeats] = process.argv.slice(2);
+const [name, contender, operation] = process.argv.slice(2);
 const store = await import(`./stores/${name}.mjs`);
 const address = store.address(process.env);
 const ownPeak = () => process.resourceUsage().maxRSS / 1024;
@@ -51,11 +50,8 @@ async function timed(table, count) {
   return seconds;
 }
 
-// The small run is also the warm-up.
-await timed("bench_small", rows / 10);
-const smallMiB = await subject.peak();
-const seconds = [await timed("bench_large", Number(rows))];
-const largeMiB = await subject.peak();
-while (seconds.length < repeats) seconds.push(await timed("bench_large", Number(rows)));
-await subject.stop?.();
-console.log(JSON.stringify({ seconds, smallMiB, largeMiB }));
+process.on("message", async ({ table, count }) => {
+  process.send({ seconds: await timed(table, count), peakMiB: await subject.peak() });
+});
+process.on("disconnect", () => subject.stop?.());
+process.send("ready");
