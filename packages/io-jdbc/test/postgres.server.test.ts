@@ -4,6 +4,7 @@ import { failure, useInProcess } from "../../testing/test/in-process.js";
 import { EVERY_BYTE, ODD_TEXT, useDatabase, withNulls } from "./database.js";
 import { describeNetworked, type ServerFlavour } from "./networked.js";
 import { describeJobs } from "./jobs.js";
+import { describeBinaryCopy } from "./postgres-copy.js";
 import { describeReading } from "./reading.js";
 import { describeWriting } from "./writing.js";
 
@@ -81,6 +82,7 @@ describeWithServers(["postgres"], "io-jdbc on PostgreSQL", ({ postgres: url }) =
   describeWriting(db, postgres);
   describeJobs("PostgreSQL", db, postgres);
   describeNetworked(db, postgres);
+  describeBinaryCopy(db);
 
   test("writes objects as JSON, tells its ? operator from a placeholder, and binds arrays", async () => {
     const table = await db.create("id INT, document JSONB");

@@ -9,8 +9,10 @@ import { type Field, rowBuilder } from "../values.js";
 import type { Connection } from "./dialect.js";
 import { findDriver, missingDriver } from "./drivers.js";
 import { collect, connectToAny, networkError, RowStream, withSocket } from "./network.js";
+import { binaryCopyData } from "./postgres-copy-binary.js";
+import { textCopyData } from "./postgres-copy-text.js";
 import { divertRows, type RowReader, rowReader } from "./postgres-rows.js";
-import { copyData, fieldOf, toText } from "./postgres-values.js";
+import { fieldOf, toText } from "./postgres-values.js";
 
 /** The protocol as pg hands it to a custom query. Its own query type cannot stream, and converts more slowly. */
 interface Wire {
@@ -51,6 +53,8 @@ function render({ parts, values }: Sql): string {
 class PostgresConnection implements Connection {
   private current?: RowStream;
   private readRow?: RowReader;
+  /** The types in the result of the query that `typesOf` was last given. */
+  private described?: { readonly query: string; readonly oids: readonly number[] };
   private readonly wire: Wire;
 
   constructor(
@@ -109,10 +113,11 @@ class PostgresConnection implements Connection {
 
   async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
     const { wire } = this;
-    const data = copyData(values, columns.length);
+    const binary = binaryCopyData(values, await this.typesOf(`SELECT ${columns.join()} FROM ${table} LIMIT 0`));
+    const data = binary ?? textCopyData(values, columns.length);
     // The data follows without waiting for the server's go-ahead: if it refuses the COPY, it ignores the data.
     const submit = (): void => {
-      wire.query(`COPY ${table} (${columns.join()}) FROM STDIN`);
+      wire.query(`COPY ${table} (${columns.join()}) FROM STDIN ${binary ? "(FORMAT binary)" : ""}`);
       wire.sendCopyFromChunk(data);
       wire.endCopyFrom();
     };
@@ -130,6 +135,17 @@ class PostgresConnection implements Connection {
     wire.stream.destroy();
     // The server notices a closed connection only when it next has a row to send.
     if (busy) await withSocket(this.timeoutMs, undefined, (socket) => this.cancel(socket)).catch(() => {});
+  }
+
+  private async typesOf(query: string): Promise<readonly number[]> {
+    if (this.described?.query === query) return this.described.oids;
+    let oids: number[] = [];
+    const handleRowDescription = ({ fields }: { fields: Pg.FieldDef[] }): void => {
+      oids = fields.map(({ dataTypeID }) => dataTypeID);
+    };
+    await collect(this.start({ submit: () => this.wire.query(query), handleRowDescription }));
+    this.described = { query, oids };
+    return oids;
   }
 
   private async cancel(socket: Socket): Promise<void> {
