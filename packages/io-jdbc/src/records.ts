@@ -19,8 +19,8 @@ export interface Layout {
   readonly needsKey: boolean;
 }
 
-/** Appends a value for each column, and gives a rough count of their bytes. */
-type Append = (record: object, into: Bound[]) => number;
+/** Puts a value for each column in the row, and gives a rough count of their bytes. */
+type Fill = (record: object) => number;
 
 function areEqual(a: readonly string[], b: readonly string[]): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
@@ -29,15 +29,17 @@ function areEqual(a: readonly string[], b: readonly string[]): boolean {
 
 /** Turns the records of one task into values to bind. */
 export class RecordEncoder {
+  /** The marks, which are the caller's to set, and then the values of the last record. */
+  readonly row: Bound[];
   /** For each column, whether any record had it. */
   readonly seen: boolean[];
   /** A rough count of the bytes in all the values so far. */
   bytes = 0;
   private readonly names: readonly string[];
-  /** The places of the columns that each record must have. */
-  private readonly required: readonly number[];
-  private readonly appendObject: Append;
-  private readonly appendArray: Append;
+  /** The places in `row` of the key's columns. */
+  private readonly keyPlaces: readonly number[];
+  private readonly fillFromObject: Fill;
+  private readonly fillFromArray: Fill;
   /** The properties of the last record. Most records are alike. */
   private keys?: readonly string[];
   /** For each column, whether to look for it in such a record. */
@@ -47,35 +49,52 @@ export class RecordEncoder {
     dialect: Dialect,
     private readonly layout: Layout,
     private readonly partition: number,
+    private readonly marks: number,
   ) {
     this.names = layout.columns.map(({ name }) => name);
-    this.required = layout.needsKey ? layout.key.map((name) => this.names.indexOf(name)) : [];
+    this.row = Array<Bound>(marks + this.names.length).fill(null);
+    this.keyPlaces = layout.key
+      .filter((name) => this.names.includes(name))
+      .map((name) => marks + this.names.indexOf(name));
     this.seen = this.names.map(() => layout.listed);
     const encoders = layout.columns.map((column) => dialect.encoder(column));
-    this.appendObject = this.compile(
+    this.fillFromObject = this.compile(
       encoders,
       (name, i) => `present[${i}] ? record[${JSON.stringify(name)}] : undefined`,
     );
-    this.appendArray = this.compile(encoders, (_, i) => `record[${i}]`);
+    this.fillFromArray = this.compile(encoders, (_, i) => `record[${i}]`);
   }
 
-  /** Appends a value for each column. */
-  encode(record: unknown, position: number, into: Bound[]): void {
-    const append = this.appenderFor(record, position);
-    const start = into.length;
+  /** Fills `row`. */
+  encode(record: unknown, position: number): void {
+    const fill = this.fillFor(record, position);
     try {
-      this.bytes += append(record as object, into);
+      this.bytes += fill(record as object);
     } catch (error) {
-      throw this.reject(record, position, `in ${this.names[into.length - start]}, ${(error as Error).message}`);
+      const { message, column } = error as { message: string; column: number };
+      throw this.reject(record, position, `in ${this.names[column]}, ${message}`);
     }
-    for (const i of this.required) {
-      if (into[start + i] !== null) continue;
-      throw this.reject(record, position, `an upsert needs its key, and it has no ${this.names[i]}`);
+    if (!this.layout.needsKey) return;
+    for (const place of this.keyPlaces) {
+      if (this.row[place] !== null) continue;
+      throw this.reject(record, position, `an upsert needs its key, and it has no ${this.names[place - this.marks]}`);
     }
+  }
+
+  /** Appends the last record's key, by which it can be named if the server refuses it. */
+  keepKey(keys: Bound[]): void {
+    for (const place of this.keyPlaces) keys.push(this.row[place]);
+  }
+
+  /** Names the record whose key is at `index` among `keys`. */
+  describeKept(keys: readonly Bound[], index: number, position: number): string {
+    const record: Bound[] = [];
+    this.keyPlaces.forEach((place, i) => (record[place - this.marks] = keys[index * this.keyPlaces.length + i]));
+    return this.describe(record, position);
   }
 
   /** Names a record by its place and its key. Its other values may be private. */
-  describe(record: unknown, position: number): string {
+  private describe(record: unknown, position: number): string {
     const valueOf = (name: string): unknown =>
       Array.isArray(record) ? record[this.names.indexOf(name)] : (record as Record<string, unknown> | null)?.[name];
     const key = this.layout.key.filter((name) => valueOf(name) != null).map((name) => `${name} ${show(valueOf(name))}`);
@@ -83,28 +102,30 @@ export class RecordEncoder {
   }
 
   /** The code is generated, so that each column has a call of its own, which V8 can inline. */
-  private compile(encoders: readonly Encoder[], read: (name: string, index: number) => string): Append {
+  private compile(encoders: readonly Encoder[], read: (name: string, index: number) => string): Fill {
     const steps = this.names.map(
       (name, i) => `
+        column = ${i};
         if ((value = ${read(name, i)}) !== undefined) seen[${i}] = true;
-        into.push((value = value === undefined || value === null ? null : e${i}(value)));
+        row[${this.marks + i}] = value = value === undefined || value === null ? null : e${i}(value);
         bytes += typeof value === "string" || (typeof value === "object" && value !== null) ? value.length : 8;`,
     );
-    const code = `return (record, into) => { let value, bytes = 0; ${steps.join("")} return bytes; };`;
-    return new Function("present", "seen", ...encoders.map((_, i) => `e${i}`), code)(
-      this.present,
-      this.seen,
-      ...encoders,
-    );
+    const code = `return (record) => {
+      let column, value, bytes = 0;
+      try { ${steps.join("")} } catch (error) { throw { column, message: error?.message ?? error }; }
+      return bytes;
+    };`;
+    const names = ["row", "present", "seen", ...encoders.map((_, i) => `e${i}`)];
+    return new Function(...names, code)(this.row, this.present, this.seen, ...encoders);
   }
 
-  private appenderFor(record: unknown, position: number): Append {
+  private fillFor(record: unknown, position: number): Fill {
     const { names, layout } = this;
     if (typeof record !== "object" || record === null) {
       throw this.reject(record, position, `it is ${record === null ? "null" : typeof record}, not an object`);
     }
     if (Array.isArray(record)) {
-      if (layout.listed && record.length === names.length) return this.appendArray;
+      if (layout.listed && record.length === names.length) return this.fillFromArray;
       throw this.reject(undefined, position, `an array needs the option columns, with ${record.length} names`);
     }
     const keys = Object.keys(record);
@@ -112,7 +133,7 @@ export class RecordEncoder {
     if (keys.length === 0 && (types.isMap(record) || types.isPromise(record) || types.isDate(record))) {
       throw this.reject(undefined, position, "it has no properties. Map it to an object keyed by column");
     }
-    return this.appendObject;
+    return this.fillFromObject;
   }
 
   private learn(keys: readonly string[]): void {

@@ -7,23 +7,17 @@ import type { Dialect, Source, Table } from "./dialects/dialect.js";
 import { dialectOf } from "./dialects/index.js";
 import { missingColumn } from "./errors.js";
 import { checkOptions, invalid, type JdbcConnectionOptions, type JdbcWriteOptions, WRITE_RULES } from "./options.js";
-import { type Layout, RecordEncoder } from "./records.js";
+import type { Layout } from "./records.js";
 import { Session, type SessionRequest } from "./session.js";
-import { type Bound, quoteTable, sql } from "./sql.js";
+import { quoteTable, sql } from "./sql.js";
+import { load, type Loaded } from "./staging/load.js";
 import { SharedTable } from "./staging/shared-table.js";
 import { SqliteFiles } from "./staging/sqlite-files.js";
 import type { Stage, Staged } from "./staging/stage.js";
 
 type Destination = Omit<JdbcWriteOptions, keyof JdbcConnectionOptions>;
 
-interface Commit extends Staged {
-  /** For each column of the layout, whether any record had it. */
-  readonly seen: readonly boolean[];
-}
-
-/** A much longer batch would outlive V8's young generation, and collecting it would slow the task by a fifth. */
-const BATCH_ROWS = 1000;
-const BATCH_BYTES = 1 << 20;
+type Commit = Staged & Loaded;
 
 function layoutOf(table: Table, { table: name, mode, columns: listed, key = table.primaryKey }: Destination): Layout {
   const writable = table.columns.filter(({ generated }) => !generated);
@@ -85,46 +79,13 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
   async write(batches: AsyncIterable<Row[]>, task: TaskContext): Promise<Commit> {
     const { dialect } = this;
     const { layout, stage } = this.jobs[task.jobId];
-    const { batchSize = BATCH_ROWS } = this.destination;
-    const attempt = task.partitionId * 2 ** 30 + randomInt(2 ** 30);
-    const encoder = new RecordEncoder(dialect, layout, task.partitionId);
-    let rows = 0;
-
-    await stage.fill(attempt, task, async ({ session, table, marks }) => {
-      const columns = [...marks, ...layout.columns.map(({ name }) => dialect.quote(name))];
-      const load = async (values: Bound[], first: number): Promise<void> => {
-        try {
-          await session.connection.load(table, columns, values);
-        } catch (error) {
-          const row = dialect.diagnose(error)?.row;
-          if (row === undefined) throw session.failure(error);
-          const record = values.slice(row * columns.length + marks.length, (row + 1) * columns.length);
-          const doing = `write ${encoder.describe(record, first + row)} to ${layout.table}`;
-          throw session.failure(error, { doing, writing: true });
-        }
-      };
-      let [sent, bytesSent] = [0, 0];
-      let values: Bound[] = [];
-      let loading: Promise<void> | undefined;
-      // The server takes in one batch while the next is made.
-      const flush = async (): Promise<void> => {
-        await loading;
-        loading = load(values, sent);
-        loading.catch(() => {});
-        [values, sent, bytesSent] = [[], rows, encoder.bytes];
-      };
-      for await (const records of batches) {
-        for (const record of records) {
-          if (marks.length > 0) values.push(attempt);
-          if (marks.length > 1) values.push(rows);
-          encoder.encode(record, rows++, values);
-          if (rows - sent >= batchSize || encoder.bytes - bytesSent >= BATCH_BYTES) await flush();
-        }
-      }
-      if (rows > sent) await flush();
-      await loading;
-    });
-    return { attempt, rows, seen: encoder.seen };
+    const { batchSize = dialect.batchRows } = this.destination;
+    const { partitionId: partition } = task;
+    const attempt = partition * 2 ** 30 + randomInt(2 ** 30);
+    const loaded = await stage.fill(attempt, task, (target) =>
+      load(batches, target, { dialect, layout, batchSize, partition, attempt }),
+    );
+    return { attempt, ...loaded };
   }
 
   async commitJob(commits: Commit[], job: JobContext): Promise<void> {

@@ -1,7 +1,8 @@
 import { toJdbc } from "@firesteel/io-jdbc";
 import fc from "fast-check";
-import { useInProcess } from "../../testing/test/in-process.js";
-import { binaryCopyData } from "../src/dialects/postgres-copy-binary.js";
+import { failure, useInProcess } from "../../testing/test/in-process.js";
+import { binaryRowWriter } from "../src/dialects/postgres-copy/binary.js";
+import { Bytes } from "../src/dialects/postgres-copy/bytes.js";
 import { type Database, ODD_TEXT } from "./database.js";
 
 const digits = (minLength: number, maxLength: number) =>
@@ -28,8 +29,20 @@ const NO_DAYS = [
   "2024-01-00",
   "0000-01-01",
 ];
-const ODD_TIMES = ["2024-01-01T24:00:00", "2024-01-01T23:59:60", "1999-12-31 23:59:59.9999995", "infinity"];
-const NO_TIMES = [...NO_DAYS.map((day) => `${day}T00:00:00`), "2024-01-01T24:00:01", "2024-01-01T00:60:00"];
+const ODD_TIMES = [
+  "2024-01-01T24:00:00",
+  "2024-01-01T23:59:60",
+  "1999-12-31 23:59:59.9999995",
+  "infinity",
+  "0044-03-15 12:00:00 BC",
+  "12345-01-01 10:00:00",
+];
+const NO_TIMES = [
+  ...NO_DAYS.map((day) => `${day}T00:00:00`),
+  "2024-01-01T24:00:01",
+  "2024-01-01T00:60:00",
+  "1234501-01-01 00:00:00",
+];
 
 /** A type, its OID, values that go in binary, others that it takes, and values that it refuses. */
 const CASES: [string, number, fc.Arbitrary<unknown>, unknown[], unknown[]][] = [
@@ -55,7 +68,7 @@ const CASES: [string, number, fc.Arbitrary<unknown>, unknown[], unknown[]][] = [
     1700,
     decimals(30),
     ["-0.00", ".5", "5.", 1e21, 1e-7, -5n, 10n ** 200n, "NaN", "9".repeat(1001)],
-    ["", "1.2.3"],
+    ["", "-", ".", "1.2.3", "1-2", "1.-2"],
   ],
   ["NUMERIC(7,3)", 1700, decimals(3), ["00009999.9994", "-0.0004"], ["9999.9995", "10000", Infinity]],
   ["DATE", 1082, days.map((iso) => iso.slice(0, 10)), [...LEAP_DAYS, "1900-03-01", "0044-03-15 BC"], NO_DAYS],
@@ -76,9 +89,19 @@ export function describeBinaryCopy(db: Database) {
   describe("rows that go in binary", () => {
     const jobs = useInProcess();
 
+    test("keep their order and their numbers among rows that go as text", async () => {
+      const table = await db.create("id INT PRIMARY KEY, day DATE");
+      const records = (...days: string[]) => days.map((day, i) => ({ id: i % 2, day }));
+      const good = ["2024-01-01", "2024-01-02", "infinity", "2024-01-03"];
+      await jobs.write(toJdbc({ ...table, mode: "upsert" }), records(...good));
+      expect(await db.contents(table)).toEqual(records("infinity", "2024-01-03"));
+      const writing = jobs.write(toJdbc({ ...table, batchSize: 4 }), records(...good, ...good.slice(1), "2024-02-30"));
+      await expect(writing).rejects.toMatchObject(failure("ROW_REJECTED", "record 8 of partition 0 (id 1)"));
+    });
+
     test.each(CASES)("store and refuse what text would in a %s", async (type, oid, plain, others, refused) => {
       const sample = fc.sample(plain, { seed: 1, numRuns: 200 });
-      expect(binaryCopyData(sample as never[], [oid])).toBeDefined();
+      expect(sample.filter((value) => !binaryRowWriter([oid])!([value as never], new Bytes()))).toEqual([]);
       // An aclitem has no binary form, so all of that table goes as text.
       const tables = [await db.create(`id INT, v ${type}`), await db.create(`id INT, v ${type}, other aclitem`)];
       const outcomes: unknown[] = [];

@@ -6,14 +6,21 @@ import type { Encoder, Field, Kind } from "../values.js";
 /** Only SQLite tells these apart. A `stage` is a scratch file, which need not survive a power cut. */
 export type Access = "read" | "write" | "create" | "stage";
 
+/** Rows that go to a table together. Once they are sent, it takes others. */
+export interface Batch {
+  /** Takes a value for each column. It does not keep the array. */
+  add(row: readonly Bound[]): void;
+  send(): Promise<void>;
+}
+
 /** One session. It runs one statement at a time, and throws its driver's errors. */
 export interface Connection {
   /** Whether a statement is still running on the server. */
   readonly busy: boolean;
   /** Runs any statement, and fetches its rows no faster than they are taken. */
   rows(statement: Sql, onFields?: (fields: readonly Field[]) => void): AsyncIterable<JdbcRow[]>;
-  /** Adds rows to a table in the fastest way there is. `values` has one for each column, row after row. */
-  load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void>;
+  /** For adding rows to a table in the fastest way there is. */
+  batch(table: string, columns: readonly string[]): Promise<Batch>;
   /** Whether the connection keeps the process alive. */
   hold(held: boolean): void;
   /** Stops a running statement, which then throws, and rolls back an open transaction. Never fails. */
@@ -92,7 +99,7 @@ export interface Diagnosis {
   readonly trouble: Trouble;
   /** What the server said besides its message. */
   readonly detail?: string;
-  /** Which of the rows given to `load` it refused, from 0. */
+  /** Which of a batch's rows it refused, from 0. */
   readonly row?: number;
 }
 
@@ -102,6 +109,8 @@ export interface Dialect extends Syntax {
   readonly pooled: boolean;
   /** Whether a column may hold values of any type. */
   readonly untyped?: boolean;
+  /** The default of the option `batchSize`. */
+  readonly batchRows: number;
   readonly begin: string;
   /** Goes between the column list and the SELECT of an INSERT. */
   readonly insertModifier?: string;

@@ -5,10 +5,11 @@ import type { JdbcRow } from "../options.js";
 import { type Bound, placeholders, type Sql, sql } from "../sql.js";
 import type { Tls } from "../tls.js";
 import { type Field, rowBuilder } from "../values.js";
-import type { Connection } from "./dialect.js";
+import type { Batch, Connection } from "./dialect.js";
 import { findDriver, missingDriver } from "./drivers.js";
 import { fieldOf, type PacketReader, packetReader } from "./mysql-values.js";
 import { collect, connectToAny, networkError, RowStream } from "./network.js";
+import { valueBatch } from "./value-batch.js";
 
 type Client = Mysql.Connection & { readonly stream: Socket };
 
@@ -67,7 +68,11 @@ class MysqlConnection implements Connection {
     return this.execute(parts.join("?"), typed, onFields);
   }
 
-  async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
+  async batch(table: string, columns: readonly string[]): Promise<Batch> {
+    return valueBatch((values) => this.load(table, columns, values));
+  }
+
+  private async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
     const width = columns.length;
     const { maxPacket } = this.session;
     // Only a power of two rows, or the most, go in a statement, so that few statements have to be prepared.

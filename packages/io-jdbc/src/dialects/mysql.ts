@@ -2,6 +2,7 @@ import { bind, nameParts, sql } from "../sql.js";
 import { ENCODERS, type Kind, misfit, parameter } from "../values.js";
 import { ATTEMPT, type Dialect, groupKeys, POSITION, type Trouble, withMarks } from "./dialect.js";
 import { connectMysql } from "./mysql-connection.js";
+import { VALUE_BATCH_ROWS } from "./value-batch.js";
 
 /** By the server's error number. */
 const TROUBLES: readonly (readonly [Trouble, readonly number[]])[] = [
@@ -41,6 +42,7 @@ export const mysql: Dialect = {
   quote,
   parameter,
   pooled: true,
+  batchRows: VALUE_BATCH_ROWS,
   begin: "START TRANSACTION",
   connect: (address, _access, signal) => connectMysql(address, signal),
 

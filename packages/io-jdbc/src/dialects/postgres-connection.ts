@@ -6,11 +6,10 @@ import type { JdbcRow } from "../options.js";
 import { bind, type Bound, type Sql, sql } from "../sql.js";
 import type { Tls } from "../tls.js";
 import { type Field, rowBuilder } from "../values.js";
-import type { Connection } from "./dialect.js";
+import type { Batch, Connection } from "./dialect.js";
 import { findDriver, missingDriver } from "./drivers.js";
 import { collect, connectToAny, networkError, RowStream, withSocket } from "./network.js";
-import { binaryCopyData } from "./postgres-copy-binary.js";
-import { textCopyData } from "./postgres-copy-text.js";
+import { CopyBatch } from "./postgres-copy/batch.js";
 import { divertRows, type RowReader, rowReader } from "./postgres-rows.js";
 import { fieldOf, toText } from "./postgres-values.js";
 
@@ -53,8 +52,6 @@ function render({ parts, values }: Sql): string {
 class PostgresConnection implements Connection {
   private current?: RowStream;
   private readRow?: RowReader;
-  /** The types in the result of the query that `typesOf` was last given. */
-  private described?: { readonly query: string; readonly oids: readonly number[] };
   private readonly wire: Wire;
 
   constructor(
@@ -111,17 +108,17 @@ class PostgresConnection implements Connection {
     return stream;
   }
 
-  async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
-    const { wire } = this;
-    const binary = binaryCopyData(values, await this.typesOf(`SELECT ${columns.join()} FROM ${table} LIMIT 0`));
-    const data = binary ?? textCopyData(values, columns.length);
-    // The data follows without waiting for the server's go-ahead: if it refuses the COPY, it ignores the data.
-    const submit = (): void => {
-      wire.query(`COPY ${table} (${columns.join()}) FROM STDIN ${binary ? "(FORMAT binary)" : ""}`);
-      wire.sendCopyFromChunk(data);
-      wire.endCopyFrom();
-    };
-    await collect(this.start({ submit }));
+  async batch(table: string, columns: readonly string[]): Promise<Batch> {
+    let oids: number[] = [];
+    await collect(
+      this.start({
+        submit: () => this.wire.query(`SELECT ${columns.join()} FROM ${table} LIMIT 0`),
+        handleRowDescription: ({ fields }: { fields: Pg.FieldDef[] }) => (oids = fields.map((f) => f.dataTypeID)),
+      }),
+    );
+    return new CopyBatch(oids, (format, chunks) =>
+      this.copy(`COPY ${table} (${columns.join()}) FROM STDIN (FORMAT ${format})`, chunks),
+    );
   }
 
   hold(held: boolean): void {
@@ -137,15 +134,17 @@ class PostgresConnection implements Connection {
     if (busy) await withSocket(this.timeoutMs, undefined, (socket) => this.cancel(socket)).catch(() => {});
   }
 
-  private async typesOf(query: string): Promise<readonly number[]> {
-    if (this.described?.query === query) return this.described.oids;
-    let oids: number[] = [];
-    const handleRowDescription = ({ fields }: { fields: Pg.FieldDef[] }): void => {
-      oids = fields.map(({ dataTypeID }) => dataTypeID);
+  private async copy(statement: string, chunks: readonly Buffer[]): Promise<void> {
+    const { wire } = this;
+    // The data follows without waiting for the server's go-ahead: if it refuses the COPY, it ignores the data.
+    const submit = (): void => {
+      wire.stream.cork();
+      wire.query(statement);
+      for (const chunk of chunks) wire.sendCopyFromChunk(chunk);
+      wire.endCopyFrom();
+      wire.stream.uncork();
     };
-    await collect(this.start({ submit: () => this.wire.query(query), handleRowDescription }));
-    this.described = { query, oids };
-    return oids;
+    await collect(this.start({ submit }));
   }
 
   private async cancel(socket: Socket): Promise<void> {

@@ -25,12 +25,15 @@ export const postgres: Dialect = {
   quote,
   parameter: (value) => (Array.isArray(value) ? arrayEncoder(parameter)(value) : parameter(value)),
   pooled: true,
+  // Before version 17, each COPY of a thousand rows or more has a fixed cost that is as much as a thousand rows.
+  batchRows: 20_000,
   begin: "BEGIN",
   insertModifier,
   connect: (address, _access, signal) => connectPostgres(address, signal),
 
   diagnose(error) {
     const { code = "", severity, message, detail, where } = error as Record<string, string | undefined>;
+    const { rowsBefore = 0 } = error as { rowsBefore?: number };
     if (message?.startsWith("SASL:")) return { trouble: "AUTHENTICATION_FAILED" };
     if (message?.includes("does not support SSL")) return { trouble: "TLS_FAILED" };
     if (severity === undefined && !/^\d/.test(code)) return undefined;
@@ -38,7 +41,7 @@ export const postgres: Dialect = {
     return {
       trouble: TROUBLES.find(([pattern]) => pattern.test(code))?.[1] ?? "QUERY_REJECTED",
       detail: column ?? detail,
-      row: line === undefined ? undefined : Number(line) - 1,
+      row: line === undefined ? undefined : rowsBefore + Number(line) - 1,
     };
   },
 

@@ -4,8 +4,9 @@ import type { Address } from "../address.js";
 import type { JdbcRow } from "../options.js";
 import { type Bound, placeholders, type Sql } from "../sql.js";
 import { asBuffer, type Field, rowBuilder } from "../values.js";
-import type { Access, Connection } from "./dialect.js";
+import type { Access, Batch, Connection } from "./dialect.js";
 import { findDriver, missingDriver } from "./drivers.js";
+import { valueBatch } from "./value-batch.js";
 
 /** What node:sqlite, its port to Node 20, and better-sqlite3 have in common, and the few names in which they differ. */
 interface Statement {
@@ -115,7 +116,11 @@ class SqliteConnection implements Connection {
     }
   }
 
-  async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
+  async batch(table: string, columns: readonly string[]): Promise<Batch> {
+    return valueBatch((values) => this.load(table, columns, values));
+  }
+
+  private async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
     const width = columns.length;
     const most = Math.ceil(VALUES_PER_STATEMENT / width);
     const head = `INSERT INTO ${table} (${columns.join()}) VALUES `;

@@ -2,6 +2,7 @@ import { bind, type Bound, nameParts, sql } from "../sql.js";
 import { ENCODERS, misfit, parameter } from "../values.js";
 import { ATTEMPT, type Dialect, groupKeys, onConflict, POSITION, type Trouble } from "./dialect.js";
 import { connectSqlite, OPAQUE } from "./sqlite-connection.js";
+import { VALUE_BATCH_ROWS } from "./value-batch.js";
 
 /** By message: the drivers report codes in different ways, and the commonest troubles share one code anyway. */
 const TROUBLES: readonly (readonly [RegExp, Trouble])[] = [
@@ -33,6 +34,7 @@ export const sqlite: Dialect = {
   parameter: (value) => (value === null || Array.isArray(value) ? parameter(value) : encodeExactly(value)),
   pooled: false,
   untyped: true,
+  batchRows: VALUE_BATCH_ROWS,
   begin: "BEGIN IMMEDIATE",
   connect: connectSqlite,
 

@@ -24,7 +24,7 @@ export class SharedTable implements Stage {
     await Session.use(this.request, uncancellable, ({ query }) => query(sql`${this.table.create}`));
   }
 
-  fill(_attempt: number, task: TaskContext, work: (target: Target) => Promise<void>): Promise<void> {
+  fill<T>(_attempt: number, task: TaskContext, work: (target: Target) => Promise<T>): Promise<T> {
     const { name, marks } = this.table;
     return Session.use(this.request, task, (session) => work({ session, table: name, marks }));
   }

@@ -38,13 +38,14 @@ export class SqliteFiles implements Stage {
     });
   }
 
-  fill(attempt: number, task: TaskContext, work: (target: Target) => Promise<void>): Promise<void> {
+  fill<T>(attempt: number, task: TaskContext, work: (target: Target) => Promise<T>): Promise<T> {
     const address = { ...this.request.address, database: this.fileOf(attempt) };
     return Session.use({ ...this.request, address, access: "stage" }, task, async (session) => {
       await session.query(sql`BEGIN`);
       await session.query(sql`CREATE TABLE ${TABLE} (${this.columns.join()})`);
-      await work({ session, table: TABLE, marks: [] });
+      const result = await work({ session, table: TABLE, marks: [] });
       await session.query(sql`COMMIT`);
+      return result;
     });
   }
 

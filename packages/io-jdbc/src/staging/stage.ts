@@ -22,7 +22,7 @@ export interface Stage {
   /** For a message, such as `table x in mysql://host/db`. */
   readonly description: string;
   create(job: JobContext): Promise<void>;
-  fill(attempt: number, task: TaskContext, work: (target: Target) => Promise<void>): Promise<void>;
+  fill<T>(attempt: number, task: TaskContext, work: (target: Target) => Promise<T>): Promise<T>;
   /** Shows the rows of these attempts to a session on the destination that is not yet in a transaction. */
   source(session: Session, chosen: readonly Staged[]): Promise<Source>;
   remove(job: JobContext): Promise<void>;

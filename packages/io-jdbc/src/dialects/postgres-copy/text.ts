@@ -1,6 +1,7 @@
 // Rows in the text format of COPY, which has a form for every value.
-import type { Bound } from "../sql.js";
-import { toText } from "./postgres-values.js";
+import type { Bound } from "../../sql.js";
+import { toText } from "../postgres-values.js";
+import type { Bytes } from "./bytes.js";
 
 const ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 const escape = (text: string): string => text.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character]);
@@ -19,22 +20,15 @@ export function copyPlain(text: string, into: Buffer, at: number): boolean {
   return true;
 }
 
-/** A buffer of at least `size` that starts with the first `used` bytes. */
-export function grown(data: Buffer, used: number, size: number): Buffer<ArrayBuffer> {
-  return Buffer.concat([data.subarray(0, used)], Math.max(size, 2 * data.length));
-}
-
-export function textCopyData(values: readonly Bound[], width: number): Buffer {
-  let data = Buffer.allocUnsafe(values.length * 16);
-  let at = 0;
-  for (let i = 0, column = 1; i < values.length; i++, column++) {
-    const value = values[i];
+export function writeTextRow(row: readonly Bound[], into: Bytes): void {
+  let at = into.length;
+  for (let i = 0; i < row.length; i++) {
+    const value = row[i];
     const text = typeof value === "string" ? value : value === null ? "\\N" : toText(value);
-    const most = at + 3 * text.length + 1;
-    if (most > data.length) data = grown(data, at, most);
-    at += copyPlain(text, data, at) ? text.length : data.write(value === null ? text : escape(text), at);
-    data[at++] = column === width ? NEWLINE : TAB;
-    if (column === width) column = 0;
+    into.reserve(at, 3 * text.length + 1);
+    const { buffer } = into;
+    at += copyPlain(text, buffer, at) ? text.length : buffer.write(value === null ? text : escape(text), at);
+    buffer[at++] = i === row.length - 1 ? NEWLINE : TAB;
   }
-  return data.subarray(0, at);
+  into.length = at;
 }

@@ -1,0 +1,29 @@
+import type { Bound } from "../../sql.js";
+
+/** Writes a value in binary at `at`, and gives its length or `DECLINED`. `view` is of `bytes`. */
+export type Writer = (value: NonNullable<Bound>, bytes: Buffer, view: DataView, at: number) => number;
+
+export const DECLINED = -1;
+
+/** A buffer that grows. Its first `length` bytes are written. */
+export class Bytes {
+  buffer = Buffer.alloc(0);
+  view = new DataView(this.buffer.buffer);
+  length = 0;
+
+  /** Makes room for `size` more bytes after `at`, and keeps those before. */
+  reserve(at: number, size: number): void {
+    if (at + size <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafeSlow(Math.max(at + size, 2 * this.buffer.length, 1 << 14));
+    this.buffer.copy(larger, 0, 0, at);
+    this.buffer = larger;
+    this.view = new DataView(larger.buffer);
+  }
+
+  /** What is written. It stays valid until more is. */
+  take(): Buffer {
+    const written = this.buffer.subarray(0, this.length);
+    this.length = 0;
+    return written;
+  }
+}
