@@ -11,7 +11,7 @@ import type { Layout } from "./records.js";
 import { Session, type SessionRequest } from "./session.js";
 import { quoteTable, sql } from "./sql.js";
 import { load, type Loaded } from "./staging/load.js";
-import { SharedTable } from "./staging/shared-table.js";
+import { ServerTables } from "./staging/server-tables.js";
 import { SqliteFiles } from "./staging/sqlite-files.js";
 import type { Stage, Staged } from "./staging/stage.js";
 
@@ -85,7 +85,7 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
     const loaded = await stage.fill(attempt, task, (target) =>
       load(batches, target, { dialect, layout, batchSize, partition, attempt }),
     );
-    return { attempt, ...loaded };
+    return { partition, attempt, ...loaded };
   }
 
   async commitJob(commits: Commit[], job: JobContext): Promise<void> {
@@ -120,9 +120,10 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
   private stageFor(table: Table, { columns }: Layout, name: string): Stage {
     const { dialect, request } = this;
     const names = columns.map((column) => dialect.quote(column.name));
-    if (!dialect.stagingTable) return new SqliteFiles(request, name, names);
+    if (!dialect.stagingTables) return new SqliteFiles(request, name, names);
     const definitions = columns.map(({ type }, i) => `${names[i]} ${type}`).join();
-    return new SharedTable(request, dialect.stagingTable(table, name, definitions, this.destination.mode === "upsert"));
+    const ordered = this.destination.mode === "upsert";
+    return new ServerTables(request, dialect.stagingTables(table, name, definitions, ordered), names);
   }
 
   private insert(names: readonly string[], keyNames: readonly string[], source: Source): string {

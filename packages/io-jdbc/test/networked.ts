@@ -181,9 +181,9 @@ export function describeNetworked(db: Database, flavour: ServerFlavour) {
 
     test("fails an attempt to write, whose retry adds no duplicate", async () => {
       const { table } = await db.create("id INT");
-      const [output, job] = [toJdbc({ url, table }), jobs.job()];
+      const [output, job] = [toJdbc({ url, table, batchSize: 1000 }), jobs.job()];
       await output.setupJob!(job);
-      proxy.cutAfter("up", 250_000);
+      proxy.cutAfter("up", 150_000);
       await expect(output.write(batchesOf(records), taskOf(job))).rejects.toMatchObject(
         failure("CONNECTION_FAILED", table, true),
       );
@@ -198,6 +198,16 @@ export function describeNetworked(db: Database, flavour: ServerFlavour) {
         failure("COMMIT_IN_DOUBT", table),
       );
       expect(proxy.cuts).toBe(1);
+    });
+
+    test("leaves no stage if the answer to its creation is lost", async () => {
+      const { table } = await db.create("id INT");
+      const before = await flavour.stages(db);
+      proxy.loseReplyTo(/CREATE/);
+      await expect(jobs.write(toJdbc({ url, table }), [{ id: 1 }])).rejects.toMatchObject(
+        failure("CONNECTION_FAILED", table, true),
+      );
+      expect(await flavour.stages(db)).toEqual(before);
     });
 
     test("writes nothing if the server has lost staged rows", async () => {

@@ -54,13 +54,17 @@ export interface Table {
 }
 
 /** Where a server's tasks put their rows. */
-export interface StagingTable {
+export interface StagingTables {
+  /** The table that `drop` removes, with any others. */
   readonly name: string;
-  readonly create: string;
-  /** Its first columns: `ATTEMPT`, and `POSITION` if it has that. */
+  readonly create: readonly string[];
+  readonly drop: string;
+  /** The table that any attempt may write to. */
+  readonly shared: string;
+  /** Its columns besides the records': `ATTEMPT`, and `POSITION` if it has that. */
   readonly marks: readonly string[];
-  /** Whether a scan is cheap enough to make one for each of a few attempts. */
-  readonly scansCheaply?: boolean;
+  /** A table without marks, for one attempt to make. */
+  own?(attempt: number): { readonly name: string; readonly create: string };
 }
 
 /** Staged rows. */
@@ -120,7 +124,7 @@ export interface Dialect extends Syntax {
   describe(query: (statement: Sql) => Promise<JdbcRow[]>, table: string): Promise<Table>;
   encoder(column: Column): Encoder;
   /** `name` needs no quotes, and `columns` is DDL. `ordered` asks for `POSITION`. SQLite stages in files instead. */
-  stagingTable?(table: Table, name: string, columns: string, ordered: boolean): StagingTable;
+  stagingTables?(table: Table, name: string, columns: string, ordered: boolean): StagingTables;
   /** Of staged rows with one key, the last by `ATTEMPT` and `POSITION` wins. */
   upsert(upsert: Upsert): string;
 }
@@ -132,10 +136,10 @@ export function groupKeys(rows: readonly (readonly [index: unknown, column: unkn
   return keys;
 }
 
-/** The marks of a staging table, and all its columns as DDL. */
-export function withMarks(columns: string, ordered: boolean): { marks: string[]; definitions: string } {
+/** The marks of a shared staging table, and their DDL. */
+export function marksFor(ordered: boolean): { marks: string[]; definitions: string } {
   const marks = ordered ? [ATTEMPT, POSITION] : [ATTEMPT];
-  return { marks, definitions: [...marks.map((mark) => `${mark} BIGINT NOT NULL`), columns].join() };
+  return { marks, definitions: marks.map((mark) => `${mark} BIGINT NOT NULL`).join() };
 }
 
 /** The end of an upsert, in PostgreSQL's and SQLite's words. */

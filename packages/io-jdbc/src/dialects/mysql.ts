@@ -1,6 +1,6 @@
 import { bind, nameParts, sql } from "../sql.js";
 import { ENCODERS, type Kind, misfit, parameter } from "../values.js";
-import { ATTEMPT, type Dialect, groupKeys, POSITION, type Trouble, withMarks } from "./dialect.js";
+import { ATTEMPT, type Dialect, groupKeys, marksFor, POSITION, type Trouble } from "./dialect.js";
 import { connectMysql } from "./mysql-connection.js";
 import { VALUE_BATCH_ROWS } from "./value-batch.js";
 
@@ -91,13 +91,19 @@ export const mysql: Dialect = {
       typeof value === "number" && !Number.isFinite(value) ? misfit(value, "a number that MySQL has") : encode(value);
   },
 
-  stagingTable({ schema, allowsUnloggedStage }, bare, columns, ordered) {
+  stagingTables({ schema, allowsUnloggedStage }, bare, columns, ordered) {
     const name = schema + bare;
-    const { marks, definitions } = withMarks(columns, ordered || !allowsUnloggedStage);
+    const { marks, definitions } = marksFor(ordered || !allowsUnloggedStage);
     const layout = allowsUnloggedStage
-      ? `(${definitions}) ENGINE = MyISAM`
-      : `(${definitions}, PRIMARY KEY (${marks.join()}))`;
-    return { name, marks, create: `CREATE TABLE ${name} ${layout}` };
+      ? `(${definitions}, ${columns}) ENGINE = MyISAM`
+      : `(${definitions}, ${columns}, PRIMARY KEY (${marks.join()}))`;
+    return {
+      name,
+      shared: name,
+      marks,
+      create: [`CREATE TABLE ${name} ${layout}`],
+      drop: `DROP TABLE IF EXISTS ${name}`,
+    };
   },
 
   upsert({ table, columns, key, source }) {

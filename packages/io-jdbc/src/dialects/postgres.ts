@@ -1,6 +1,6 @@
 import { bind, sql } from "../sql.js";
 import { ENCODERS, parameter } from "../values.js";
-import { ATTEMPT, type Dialect, groupKeys, onConflict, POSITION, type Trouble, withMarks } from "./dialect.js";
+import { ATTEMPT, type Dialect, groupKeys, marksFor, onConflict, POSITION, type Trouble } from "./dialect.js";
 import { connectPostgres } from "./postgres-connection.js";
 import { arrayEncoder, kindOf } from "./postgres-values.js";
 
@@ -78,11 +78,23 @@ export const postgres: Dialect = {
 
   encoder: ({ kind, array }) => (array ? arrayEncoder(ENCODERS[kind]) : ENCODERS[kind]),
 
-  stagingTable({ schema }, bare, columns, ordered) {
+  // Rows go to children of one table. Dropping it drops them all, and an attempt that outlives its job can make no more.
+  stagingTables({ schema }, bare, columns, ordered) {
     const name = schema + bare;
-    const { marks, definitions } = withMarks(columns, ordered);
-    const create = `CREATE UNLOGGED TABLE ${name} (${definitions}) WITH (autovacuum_enabled = off)`;
-    return { name, marks, create, scansCheaply: true };
+    const { marks, definitions } = marksFor(ordered);
+    const child = (suffix: string | number, more = ""): { name: string; create: string } => ({
+      name: `${name}_${suffix}`,
+      create: `CREATE UNLOGGED TABLE ${name}_${suffix} (${more}) INHERITS (${name}) WITH (autovacuum_enabled = off)`,
+    });
+    const shared = child("shared", definitions);
+    return {
+      name,
+      create: [`CREATE UNLOGGED TABLE ${name} (${columns})`, shared.create],
+      drop: `DROP TABLE IF EXISTS ${name} CASCADE`,
+      shared: shared.name,
+      marks,
+      own: ordered ? undefined : child,
+    };
   },
 
   upsert(upsert) {

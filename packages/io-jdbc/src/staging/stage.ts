@@ -4,6 +4,7 @@ import type { Session } from "../session.js";
 
 /** What one attempt at a task staged. */
 export interface Staged {
+  readonly partition: number;
   /** Attempts sort as their partitions do. */
   readonly attempt: number;
   readonly rows: number;
