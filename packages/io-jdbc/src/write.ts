@@ -3,7 +3,7 @@
 import { randomInt } from "node:crypto";
 import { FiresteelError, type JobContext, type OutputFormat, type TaskContext } from "@firesteel/core";
 import { type Address, addressOf, locationOf } from "./address.js";
-import type { Dialect, Source, Table } from "./dialects/dialect.js";
+import type { Dialect, StagedRows, Table } from "./dialects/dialect.js";
 import { dialectOf } from "./dialects/index.js";
 import { missingColumn } from "./errors.js";
 import { checkOptions, invalid, type JdbcConnectionOptions, type JdbcWriteOptions, WRITE_RULES } from "./options.js";
@@ -126,7 +126,7 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
     return new ServerTables(request, dialect.stagingTables(table, name, definitions, ordered), names);
   }
 
-  private insert(names: readonly string[], keyNames: readonly string[], source: Source): string {
+  private insert(names: readonly string[], keyNames: readonly string[], source: StagedRows): string {
     const { dialect, table } = this;
     const [columns, key] = [names, keyNames].map((list) => list.map((name) => dialect.quote(name)));
     if (this.destination.mode === "upsert") return dialect.upsert({ table, columns, key, source });

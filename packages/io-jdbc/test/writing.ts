@@ -55,8 +55,8 @@ export function describeWriting(db: Database, flavour: Flavour) {
     });
 
     test("keeps the order of many partitions, whatever the columns are called", async () => {
-      const table = await db.create("id BIGINT PRIMARY KEY, rowid BIGINT");
-      const record = (id: number, n: number) => ({ id: BigInt(id), rowid: BigInt(n) });
+      const table = await db.create("id BIGINT PRIMARY KEY, rowid BIGINT, _rowid_ BIGINT, oid BIGINT, c0 BIGINT");
+      const record = (id: number, n: number) => ({ id: BigInt(id), rowid: BigInt(n), _rowid_: 2n, oid: 1n, c0: 0n });
       const partitions = times(25, (p) => [record(p, 1000 - p), record(p + 1, 7), record(p + 1, 0)]);
       await write({ ...table, mode: "upsert" }, ...partitions);
       expect(await db.contents(table)).toEqual([...times(25, (p) => record(p, 1000 - p)), record(25, 0)]);

@@ -67,8 +67,7 @@ export interface StagingTables {
   own?(attempt: number): { readonly name: string; readonly create: string };
 }
 
-/** Staged rows. */
-export interface Source {
+export interface StagedRows {
   /** What goes between FROM and ORDER BY. */
   readonly from: string;
   /** A query for their number, as `n`. */
@@ -84,7 +83,7 @@ export interface Upsert {
   readonly table: string;
   readonly columns: readonly string[];
   readonly key: readonly string[];
-  readonly source: Source;
+  readonly source: StagedRows;
 }
 
 export type Trouble =

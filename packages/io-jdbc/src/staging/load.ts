@@ -23,16 +23,15 @@ const BATCH_BYTES = 1 << 20;
 
 export async function load(
   input: AsyncIterable<readonly unknown[]>,
-  { session, table, marks }: Target,
+  { session, table, marks, columns }: Target,
   { dialect, layout, batchSize, partition, attempt }: Loading,
 ): Promise<Loaded> {
-  const columns = [...marks, ...layout.columns.map(({ name }) => dialect.quote(name))];
   const encoder = new RecordEncoder(dialect, layout, partition, marks.length);
   const { row } = encoder;
   if (marks.length > 0) row[0] = attempt;
 
   const newBatch = (): Promise<Batch> =>
-    session.connection.batch(table, columns).catch((error: unknown) => {
+    session.connection.batch(table, [...marks, ...columns]).catch((error: unknown) => {
       throw session.failure(error);
     });
   const send = async (batch: Batch, keys: readonly Bound[], first: number): Promise<void> => {

@@ -1,6 +1,6 @@
 import type { JobContext, TaskContext } from "@firesteel/core";
 import { locationOf } from "../address.js";
-import { ATTEMPT, type Source, type StagingTables } from "../dialects/dialect.js";
+import { ATTEMPT, type StagedRows, type StagingTables } from "../dialects/dialect.js";
 import { Session, type SessionRequest } from "../session.js";
 import { sql } from "../sql.js";
 import type { Stage, Staged, Target } from "./stage.js";
@@ -39,16 +39,16 @@ export class ServerTables implements Stage {
   }
 
   fill<T>(attempt: number, task: TaskContext, work: (target: Target) => Promise<T>): Promise<T> {
-    const { shared, marks } = this.tables;
+    const { columns, tables } = this;
     const own = this.ownTable(task.partitionId, attempt);
     return Session.use(this.request, task, async (session) => {
-      if (!own) return work({ session, table: shared, marks });
+      if (!own) return work({ session, table: tables.shared, marks: tables.marks, columns });
       await session.query(sql`${own.create}`);
-      return work({ session, table: own.name, marks: [] });
+      return work({ session, table: own.name, marks: [], columns });
     });
   }
 
-  async source(_session: Session, chosen: readonly Staged[]): Promise<Source> {
+  async source(_session: Session, chosen: readonly Staged[]): Promise<StagedRows> {
     const parts: string[] = [];
     const sharing: number[] = [];
     for (const { partition, attempt } of chosen) {

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { FiresteelError, type TaskContext } from "@firesteel/core";
-import { ATTEMPT, POSITION, type Source } from "../dialects/dialect.js";
+import { ATTEMPT, POSITION, type StagedRows } from "../dialects/dialect.js";
 import { Session, type SessionRequest } from "../session.js";
 import { bind, sql } from "../sql.js";
 import type { Stage, Staged, Target } from "./stage.js";
@@ -17,6 +17,8 @@ const TABLE = "firesteel_rows";
  */
 export class SqliteFiles implements Stage {
   private readonly folder: string;
+  /** Not the user's names, any of which could hide `rowid`. */
+  private readonly numbered: readonly string[];
 
   /** `columns` are quoted. They have no type, so each value is converted once, by the column that it ends up in. */
   constructor(
@@ -25,6 +27,7 @@ export class SqliteFiles implements Stage {
     private readonly columns: readonly string[],
   ) {
     this.folder = `${request.address.database}-${name}`;
+    this.numbered = columns.map((_, i) => `c${i}`);
   }
 
   get description(): string {
@@ -42,14 +45,14 @@ export class SqliteFiles implements Stage {
     const address = { ...this.request.address, database: this.fileOf(attempt) };
     return Session.use({ ...this.request, address, access: "stage" }, task, async (session) => {
       await session.query(sql`BEGIN`);
-      await session.query(sql`CREATE TABLE ${TABLE} (${this.columns.join()})`);
-      const result = await work({ session, table: TABLE, marks: [] });
+      await session.query(sql`CREATE TABLE ${TABLE} (${this.numbered.join()})`);
+      const result = await work({ session, table: TABLE, marks: [], columns: this.numbered });
       await session.query(sql`COMMIT`);
       return result;
     });
   }
 
-  async source({ query }: Session, chosen: readonly Staged[]): Promise<Source> {
+  async source({ query }: Session, chosen: readonly Staged[]): Promise<StagedRows> {
     // ATTACH would make a file that has gone. The count of the rows tells of it.
     const files = chosen.map(({ attempt }) => this.fileOf(attempt)).filter((file) => existsSync(file));
     const names = files.slice(0, MOST_FILES).map((_, i) => `firesteel_${i}`);
@@ -63,11 +66,9 @@ export class SqliteFiles implements Stage {
       await query(sql`DETACH firesteel_surplus`);
       await rm(file);
     }
-    // A column of the user's may have any of the names of a row's number.
-    const taken = this.columns.map((column) => column.slice(1, -1).toLowerCase());
-    const position = ["rowid", "_rowid_", "oid"].find((alias) => !taken.includes(alias)) ?? "0";
+    const renamed = this.columns.map((column, i) => `${this.numbered[i]} AS ${column}`).join();
     const each = names.map(
-      (name, i) => `SELECT ${i} AS ${ATTEMPT}, ${position} AS ${POSITION}, * FROM ${name}.${TABLE}`,
+      (name, i) => `SELECT ${i} AS ${ATTEMPT}, rowid AS ${POSITION}, ${renamed} FROM ${name}.${TABLE}`,
     );
     const count = `SELECT 0 ${names.map((name) => `+ (SELECT COUNT(*) FROM ${name}.${TABLE})`).join(" ")} AS n`;
     return { from: `(${each.join(" UNION ALL ")})`, count };

@@ -1,5 +1,5 @@
 import type { JobContext, TaskContext } from "@firesteel/core";
-import type { Source } from "../dialects/dialect.js";
+import type { StagedRows } from "../dialects/dialect.js";
 import type { Session } from "../session.js";
 
 /** What one attempt at a task staged. */
@@ -16,6 +16,8 @@ export interface Target {
   readonly table: string;
   /** Of `ATTEMPT` and `POSITION`, those that go before a record's columns. */
   readonly marks: readonly string[];
+  /** What the table calls those columns. */
+  readonly columns: readonly string[];
 }
 
 /** Holds a job's rows until the job is committed. It is made on the driver, and tasks get a copy. */
@@ -25,6 +27,6 @@ export interface Stage {
   create(job: JobContext): Promise<void>;
   fill<T>(attempt: number, task: TaskContext, work: (target: Target) => Promise<T>): Promise<T>;
   /** Shows the rows of these attempts to a session on the destination that is not yet in a transaction. */
-  source(session: Session, chosen: readonly Staged[]): Promise<Source>;
+  source(session: Session, chosen: readonly Staged[]): Promise<StagedRows>;
   remove(job: JobContext): Promise<void>;
 }
