@@ -65,7 +65,7 @@ export interface JdbcWriteOptions extends JdbcConnectionOptions {
   readonly columns?: readonly string[];
   /** For an upsert, the columns of the unique key by which rows are matched. The primary key unless given. */
   readonly key?: readonly string[];
-  /** The most rows sent at a time. 1,000 unless given. */
+  /** The most rows sent at a time. 20,000 for PostgreSQL and otherwise 1,000, unless given. */
   readonly batchSize?: number;
 }
 

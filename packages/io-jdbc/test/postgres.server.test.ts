@@ -1,12 +1,19 @@
 import { jdbc, runSql, toJdbc } from "@firesteel/io-jdbc";
 import { describeWithServers } from "../../../tools/servers/testing/index.js";
 import { failure, useInProcess } from "../../testing/test/in-process.js";
+import { addressOf } from "../src/address.js";
+import { collect } from "../src/dialects/network.js";
+import { connectPostgres } from "../src/dialects/postgres-connection.js";
+import { sql } from "../src/sql.js";
 import { EVERY_BYTE, ODD_TEXT, useDatabase, withNulls } from "./database.js";
 import { describeNetworked, type ServerFlavour } from "./networked.js";
 import { describeJobs } from "./jobs.js";
 import { describeBinaryCopy } from "./postgres-copy.js";
 import { describeReading } from "./reading.js";
 import { describeWriting } from "./writing.js";
+
+// Only for what is imported from src: the package itself is its build.
+jest.mock("../src/dialects/postgres-rows.js", () => ({ divertRows() {}, rowReader() {} }));
 
 const postgres: ServerFlavour = {
   timestamp: "TIMESTAMP",
@@ -95,6 +102,14 @@ describeWithServers(["postgres"], "io-jdbc on PostgreSQL", ({ postgres: url }) =
       await jobs.read(jdbc({ ...table, where: "document ? 'a'", partitionColumn: "id", lowerBound: 0, upperBound: 9 })),
     ).toEqual(first);
     expect(await jobs.read(jdbc({ ...table, where: ["document ?? ? AND id = ANY(?)", "a", [1, 2]] }))).toEqual(first);
+  });
+
+  test("reads the same rows with a version of pg that parses them itself", async () => {
+    const table = await db.create(`id BIGINT, ${postgres.everyType}`);
+    await jobs.write(toJdbc(table), [...postgres.extremes]);
+    const connection = await connectPostgres(addressOf({ url }));
+    const reading = collect(connection.rows(sql`SELECT * FROM ${table.table} ORDER BY 1`));
+    expect(await reading.finally(() => connection.close())).toEqual(await db.contents(table));
   });
 
   test("does not let infinities skew the ranges", async () => {
