@@ -1,3 +1,4 @@
+/// <reference lib="es2024.string" />
 // Each CQL type that has no parts. Values are written as bytes made here, because the driver's own encoders wrap,
 // round or mangle what does not fit. They are read from the objects that the driver decodes.
 import { isIP } from "node:net";
@@ -106,10 +107,7 @@ export const SCALARS = {
   },
   text: {
     expected: "a string without lone surrogates",
-    encode: (value) =>
-      typeof value === "string" && (value as string & { isWellFormed(): boolean }).isWellFormed()
-        ? Buffer.from(value)
-        : undefined,
+    encode: (value) => (typeof value === "string" && value.isWellFormed() ? Buffer.from(value) : undefined),
   },
   blob: bytes,
   custom: bytes,

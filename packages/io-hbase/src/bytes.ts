@@ -1,3 +1,4 @@
+/// <reference lib="es2024.string" />
 import { inspect, types } from "node:util";
 import { FiresteelError } from "@firesteel/core";
 
@@ -108,7 +109,7 @@ export const ENCODINGS: { readonly [Type in BytesType]: Encoding<BytesTypes[Type
   },
   string: {
     expected: "a string without lone surrogates",
-    encode: (value) => (typeof value === "string" && !/\p{Cs}/u.test(value) ? Buffer.from(value) : undefined),
+    encode: (value) => (typeof value === "string" && value.isWellFormed() ? Buffer.from(value) : undefined),
     decode(bytes, start, end) {
       const text = bytes.toString("utf8", start, end);
       // Bytes that are not UTF-8 would all read as the same replacement character.

@@ -1,3 +1,4 @@
+/// <reference lib="es2024.string" />
 // Between a record's values and the database's. Nothing passes through a double or the local time zone.
 import { inspect, types } from "node:util";
 import { FiresteelError, toJsonText } from "@firesteel/core";
@@ -69,7 +70,7 @@ function number(value: unknown): Bound {
 
 function text(value: string): string {
   // UTF-8 has no form for half of a surrogate pair, and a driver would silently write another character.
-  return (value as string & { isWellFormed(): boolean }).isWellFormed() ? value : misfit(value, "well-formed Unicode");
+  return value.isWellFormed() ? value : misfit(value, "well-formed Unicode");
 }
 
 function scalar(value: unknown): Bound {

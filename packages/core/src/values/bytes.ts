@@ -1,3 +1,4 @@
+/// <reference lib="es2024.string" />
 import { FiresteelError } from "../errors.js";
 
 /** Below this length a loop in JavaScript is faster than a call into Node. */
@@ -54,7 +55,7 @@ export class ByteWriter {
   string(text: string): void {
     if (text.length < SHORT_STRING && this.ascii(text)) return;
     // UTF-8 cannot hold a lone surrogate.
-    const encoding = (text as string & { isWellFormed(): boolean }).isWellFormed() ? "utf8" : "utf16le";
+    const encoding = text.isWellFormed() ? "utf8" : "utf16le";
     const size = Buffer.byteLength(text, encoding);
     this.varint(size * 2 + (encoding === "utf8" ? 0 : 1));
     this.reserve(size);
