@@ -3,7 +3,7 @@
 import { randomInt } from "node:crypto";
 import { FiresteelError, type JobContext, type OutputFormat, type TaskContext } from "@firesteel/core";
 import { type Address, addressOf, locationOf } from "./address.js";
-import type { Dialect, StagedRows, Table } from "./dialects/dialect.js";
+import type { Dialect, Table } from "./dialects/dialect.js";
 import { dialectOf } from "./dialects/index.js";
 import { missingColumn } from "./errors.js";
 import { checkOptions, invalid, type JdbcConnectionOptions, type JdbcWriteOptions, WRITE_RULES } from "./options.js";
@@ -104,7 +104,7 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
       // TRUNCATE would commit by itself in MySQL, and show other readers an empty table in PostgreSQL.
       if (this.destination.mode === "overwrite") await query(sql`DELETE FROM ${this.table}`);
       // One statement, so that a row may refer to one of a later partition.
-      if (source) await query(sql`${this.insert(written, layout.key, source)}`);
+      if (source) await query(sql`${this.insert(written, layout.key, source.from)}`);
       await query(sql`COMMIT`).catch((error: unknown) => {
         throw (error as FiresteelError).code === "CONNECTION_FAILED" ? this.inDoubt(error) : error;
       });
@@ -126,11 +126,11 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
     return new ServerTables(request, dialect.stagingTables(table, name, definitions, ordered), names);
   }
 
-  private insert(names: readonly string[], keyNames: readonly string[], source: StagedRows): string {
+  private insert(names: readonly string[], keyNames: readonly string[], source: string): string {
     const { dialect, table } = this;
     const [columns, key] = [names, keyNames].map((list) => list.map((name) => dialect.quote(name)));
     if (this.destination.mode === "upsert") return dialect.upsert({ table, columns, key, source });
-    return `INSERT INTO ${table} (${columns.join()}) ${dialect.insertModifier ?? ""} SELECT ${columns.join()} FROM ${source.from}`;
+    return `INSERT INTO ${table} (${columns.join()}) ${dialect.insertModifier ?? ""} SELECT ${columns.join()} FROM ${source}`;
   }
 
   private async dropStage(job: JobContext): Promise<void> {

@@ -19,8 +19,8 @@ export interface Connection {
   readonly busy: boolean;
   /** Runs any statement, and fetches its rows no faster than they are taken. */
   rows(statement: Sql, onFields?: (fields: readonly Field[]) => void): AsyncIterable<JdbcRow[]>;
-  /** For adding rows to a table in the fastest way there is. */
-  batch(table: string, columns: readonly string[]): Promise<Batch>;
+  /** Gives a maker of batches, which add rows to a table in the fastest way there is. */
+  batcher(table: string, columns: readonly string[]): Promise<() => Batch>;
   /** Whether the connection keeps the process alive. */
   hold(held: boolean): void;
   /** Stops a running statement, which then throws, and rolls back an open transaction. Never fails. */
@@ -67,13 +67,6 @@ export interface StagingTables {
   own?(attempt: number): { readonly name: string; readonly create: string };
 }
 
-export interface StagedRows {
-  /** What goes between FROM and ORDER BY. */
-  readonly from: string;
-  /** A query for their number, as `n`. */
-  readonly count: string;
-}
-
 /** A number for each attempt at a task. They sort as their partitions do. */
 export const ATTEMPT = "firesteel_attempt";
 /** A record's place in its partition. */
@@ -83,7 +76,8 @@ export interface Upsert {
   readonly table: string;
   readonly columns: readonly string[];
   readonly key: readonly string[];
-  readonly source: StagedRows;
+  /** What goes between FROM and ORDER BY. */
+  readonly source: string;
 }
 
 export type Trouble =

@@ -68,8 +68,8 @@ class MysqlConnection implements Connection {
     return this.execute(parts.join("?"), typed, onFields);
   }
 
-  async batch(table: string, columns: readonly string[]): Promise<Batch> {
-    return valueBatch((values) => this.load(table, columns, values));
+  async batcher(table: string, columns: readonly string[]): Promise<() => Batch> {
+    return () => valueBatch((values) => this.load(table, columns, values));
   }
 
   private async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {

@@ -109,7 +109,7 @@ export const mysql: Dialect = {
   upsert({ table, columns, key, source }) {
     const others = columns.filter((column) => !key.includes(column));
     const updates = others.map((column) => `${table}.${column} = VALUES(${column})`).join();
-    const ordered = `SELECT ${columns.join()} FROM ${source.from} ORDER BY ${ATTEMPT}, ${POSITION}`;
+    const ordered = `SELECT ${columns.join()} FROM ${source} ORDER BY ${ATTEMPT}, ${POSITION}`;
     const nothing = `${table}.${key[0]} = ${table}.${key[0]}`;
     return `INSERT INTO ${table} (${columns.join()}) ${ordered} ON DUPLICATE KEY UPDATE ${updates || nothing}`;
   },

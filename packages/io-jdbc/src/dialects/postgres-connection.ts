@@ -108,7 +108,7 @@ class PostgresConnection implements Connection {
     return stream;
   }
 
-  async batch(table: string, columns: readonly string[]): Promise<Batch> {
+  async batcher(table: string, columns: readonly string[]): Promise<() => Batch> {
     let oids: number[] = [];
     await collect(
       this.start({
@@ -116,9 +116,10 @@ class PostgresConnection implements Connection {
         handleRowDescription: ({ fields }: { fields: Pg.FieldDef[] }) => (oids = fields.map((f) => f.dataTypeID)),
       }),
     );
-    return new CopyBatch(oids, (format, chunks) =>
-      this.copy(`COPY ${table} (${columns.join()}) FROM STDIN (FORMAT ${format})`, chunks),
-    );
+    return () =>
+      new CopyBatch(oids, (format, chunks) =>
+        this.copy(`COPY ${table} (${columns.join()}) FROM STDIN (FORMAT ${format})`, chunks),
+      );
   }
 
   hold(held: boolean): void {

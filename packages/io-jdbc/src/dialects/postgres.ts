@@ -100,7 +100,7 @@ export const postgres: Dialect = {
   upsert(upsert) {
     const { table, columns, key, source } = upsert;
     const order = `ORDER BY ${key.join()}, ${ATTEMPT} DESC, ${POSITION} DESC`;
-    const latest = `SELECT DISTINCT ON (${key.join()}) ${columns.join()} FROM ${source.from} ${order}`;
+    const latest = `SELECT DISTINCT ON (${key.join()}) ${columns.join()} FROM ${source} ${order}`;
     return `INSERT INTO ${table} (${columns.join()}) ${insertModifier} ${latest} ${onConflict(upsert)}`;
   },
 };

@@ -116,8 +116,8 @@ class SqliteConnection implements Connection {
     }
   }
 
-  async batch(table: string, columns: readonly string[]): Promise<Batch> {
-    return valueBatch((values) => this.load(table, columns, values));
+  async batcher(table: string, columns: readonly string[]): Promise<() => Batch> {
+    return () => valueBatch((values) => this.load(table, columns, values));
   }
 
   private async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {

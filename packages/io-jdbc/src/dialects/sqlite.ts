@@ -69,7 +69,7 @@ export const sqlite: Dialect = {
 
   upsert(upsert) {
     const { table, columns, source } = upsert;
-    const ordered = `SELECT ${columns.join()} FROM ${source.from} ORDER BY ${ATTEMPT}, ${POSITION}`;
+    const ordered = `SELECT ${columns.join()} FROM ${source} ORDER BY ${ATTEMPT}, ${POSITION}`;
     return `INSERT INTO ${table} (${columns.join()}) ${ordered} ${onConflict(upsert)}`;
   },
 };

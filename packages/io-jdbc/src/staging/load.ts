@@ -30,10 +30,9 @@ export async function load(
   const { row } = encoder;
   if (marks.length > 0) row[0] = attempt;
 
-  const newBatch = (): Promise<Batch> =>
-    session.connection.batch(table, [...marks, ...columns]).catch((error: unknown) => {
-      throw session.failure(error);
-    });
+  const newBatch = await session.connection.batcher(table, [...marks, ...columns]).catch((error: unknown) => {
+    throw session.failure(error);
+  });
   const send = async (batch: Batch, keys: readonly Bound[], first: number): Promise<void> => {
     try {
       await batch.send();
@@ -45,7 +44,7 @@ export async function load(
     }
   };
 
-  let [filling, spare] = [await newBatch(), await newBatch()];
+  let [filling, spare] = [newBatch(), newBatch()];
   let [rows, sent, bytesSent] = [0, 0, 0];
   let keys: Bound[] = [];
   let sending: Promise<void> | undefined;

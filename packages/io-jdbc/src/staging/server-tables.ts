@@ -1,9 +1,9 @@
 import type { JobContext, TaskContext } from "@firesteel/core";
 import { locationOf } from "../address.js";
-import { ATTEMPT, type StagedRows, type StagingTables } from "../dialects/dialect.js";
+import { ATTEMPT, type StagingTables } from "../dialects/dialect.js";
 import { Session, type SessionRequest } from "../session.js";
 import { sql } from "../sql.js";
-import type { Stage, Staged, Target } from "./stage.js";
+import type { Stage, Staged, StagedRows, Target } from "./stage.js";
 
 /** Each table takes time to make, and the commit locks them all. */
 const MOST_OWN_TABLES = 32;

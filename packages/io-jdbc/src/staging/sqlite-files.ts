@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { FiresteelError, type TaskContext } from "@firesteel/core";
-import { ATTEMPT, POSITION, type StagedRows } from "../dialects/dialect.js";
+import { ATTEMPT, POSITION } from "../dialects/dialect.js";
 import { Session, type SessionRequest } from "../session.js";
 import { bind, sql } from "../sql.js";
-import type { Stage, Staged, Target } from "./stage.js";
+import type { Stage, Staged, StagedRows, Target } from "./stage.js";
 
 /** SQLite attaches at most ten files, and cannot let go of one that an open transaction has read. */
 const MOST_FILES = 9;

@@ -1,5 +1,4 @@
 import type { JobContext, TaskContext } from "@firesteel/core";
-import type { StagedRows } from "../dialects/dialect.js";
 import type { Session } from "../session.js";
 
 /** What one attempt at a task staged. */
@@ -8,6 +7,13 @@ export interface Staged {
   /** Attempts sort as their partitions do. */
   readonly attempt: number;
   readonly rows: number;
+}
+
+export interface StagedRows {
+  /** What goes between FROM and ORDER BY. */
+  readonly from: string;
+  /** A query for their number, as `n`. */
+  readonly count: string;
 }
 
 /** Where one attempt puts its rows. */
