@@ -155,7 +155,9 @@ export function describeWriting(db: Database, flavour: Flavour) {
       const attempt = (name: string, n: number) => output.write(batchesOf([{ id: 2, name }]), taskOf(job, 0, n));
       const [, chosen] = [await attempt("lost", 0), await attempt("chosen", 1), await attempt("late", 2)];
       expect(await db.contents(table)).toEqual([ada]);
-      expect((await flavour.stages(db)).length).toBeGreaterThan(stagesBefore.length);
+      // PostgreSQL's stage has children, whose names go on after the job's.
+      const stages = (await flavour.stages(db)).filter((name) => !name.includes(`${job.jobId}_`));
+      expect(stages.length).toBe(stagesBefore.length + 1);
       await output.commitJob!([chosen], job);
       expect(await db.contents(table)).toEqual([ada, { id: 2n, name: "chosen", city: null }]);
     });
