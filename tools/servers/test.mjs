@@ -3,17 +3,20 @@
 // The counts are the last line of the output, and go as JSON to the file that FIRESTEEL_TEST_REPORT names.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { run } from "./lib/fetch.mjs";
-import { Fleet, serverNames, withNeeds } from "./lib/fleet.mjs";
-import { planGroups, serversNamedIn } from "./lib/groups.mjs";
+import { Fleet, hasOwnServer, prefetch, serverNames, withNeeds } from "./lib/fleet.mjs";
+import { groupFiles, nextGroup, serversNamedIn } from "./lib/groups.mjs";
 
 /** A group that hangs must not keep the others from running. */
-const GROUP_MINUTES = 10;
+const GROUP_MINUTES = 18;
+/** A group spends much of its time waiting on one thread, so two run at once, each with servers of its own. */
+const LANES = 2;
+const TEST_SECONDS = 180;
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 const jest = [createRequire(import.meta.url).resolve("jest/bin/jest"), "--selectProjects=servers"];
@@ -36,17 +39,21 @@ async function selectFiles(words) {
   return files;
 }
 
-async function runJest(paths, env) {
-  const report = join(scratch, "report.json");
-  rmSync(report, { force: true });
-  const args = [...jest, "--runInBand", "--json", `--outputFile=${report}`, "--runTestsByPath", ...paths];
+/** Prints jest's output when it has ended, so that two groups' lines do not mix. */
+async function runJest(title, paths, env) {
+  const folder = mkdtempSync(join(scratch, "group-"));
+  const [report, log] = [join(folder, "report.json"), join(folder, "output.log")];
+  const flags = ["--runInBand", "--json", `--outputFile=${report}`, `--testTimeout=${TEST_SECONDS * 1000}`];
   const limit = { timeout: GROUP_MINUTES * 60_000, killSignal: "SIGKILL" };
-  const options = { cwd: root, stdio: "inherit", env: { ...process.env, ...env }, ...limit };
-  const child = spawn(process.execPath, args, options);
+  const output = openSync(log, "a");
+  const options = { cwd: root, stdio: ["ignore", output, output], env: { ...process.env, ...env }, ...limit };
+  const child = spawn(process.execPath, [...jest, ...flags, "--runTestsByPath", ...paths], options);
+  closeSync(output);
   const kill = () => child.kill();
   process.on("exit", kill);
   const [status] = await once(child, "exit");
   process.off("exit", kill);
+  console.error(`\n== ${title}\n${readFileSync(log, "utf8")}`);
   if (child.killed) console.error(`jest was stopped after ${GROUP_MINUTES} minutes.`);
   if (!existsSync(report)) throw new Error("jest ended without a report.");
   const result = JSON.parse(readFileSync(report, "utf8"));
@@ -60,26 +67,33 @@ if (files.length === 0) {
   process.exit(2);
 }
 
-const fleet = new Fleet();
 const total = { passed: 0, failed: 0, skipped: 0 };
 const summary = [];
-const plan = planGroups(files);
-void fleet.prefetch(plan.flatMap(({ servers }) => servers)); // A failure shows when its server is to start.
-for (const { servers, paths, finished } of plan) {
-  const title = servers.join(" + ") || "no server";
-  console.error(`\n== ${title}`);
-  const began = Date.now();
-  let counts = { passed: 0, failed: paths.length, skipped: 0 };
-  try {
-    counts = await runJest(paths, await fleet.start(servers));
-    if (counts.failed > 0) console.error(fleet.logTails(servers));
-  } catch (error) {
-    console.error(`${title}: ${error.message}`);
+const waiting = groupFiles(files);
+
+async function runLane(lane) {
+  const fleet = new Fleet();
+  while (waiting.length > 0) {
+    const [{ servers, paths }] = waiting.splice(waiting.indexOf(nextGroup(waiting, fleet.up, lane)), 1);
+    const title = servers.join(" + ") || "no server";
+    const began = Date.now();
+    let counts = { passed: 0, failed: paths.length, skipped: 0 };
+    try {
+      counts = await runJest(title, paths, await fleet.start(servers));
+      if (counts.failed > 0) console.error(fleet.logTails(servers));
+    } catch (error) {
+      console.error(`${title}: ${error.message}`);
+    }
+    await fleet.stop(fleet.up.filter((name) => !waiting.some((later) => later.servers.includes(name))).reverse());
+    for (const key of Object.keys(total)) total[key] += counts[key];
+    summary.push(`${counts.failed ? "FAIL" : "ok  "} ${title} (${Math.round((Date.now() - began) / 1000)} s)`);
   }
-  await fleet.stop(finished.toReversed());
-  for (const key of Object.keys(total)) total[key] += counts[key];
-  summary.push(`${counts.failed ? "FAIL" : "ok  "} ${title} (${Math.round((Date.now() - began) / 1000)} s)`);
+  await fleet.stop();
 }
+
+const needed = waiting.flatMap(({ servers }) => servers);
+void prefetch(needed); // A failure shows when its server is to start.
+await Promise.all(Array.from({ length: hasOwnServer(needed) ? 1 : LANES }, (_, lane) => runLane(lane)));
 console.log(`\n${summary.join("\n")}`);
 console.log(`${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ""}`);
 if (process.env.FIRESTEEL_TEST_REPORT) writeFileSync(process.env.FIRESTEEL_TEST_REPORT, `${JSON.stringify(total)}\n`);

@@ -31,19 +31,34 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
   process.on(signal, () => process.exit(128 + constants.signals[signal]));
 }
 
+const downloads = new Map();
+
+/** A download that fails is made once more. */
+function download(name) {
+  const attempt = async () => (await load(name)).fetch?.();
+  if (!downloads.has(name)) downloads.set(name, attempt().catch(attempt));
+  return downloads.get(name);
+}
+
+/** Fetches what the servers lack, in order and one at a time, so that tests can run meanwhile. Gives the errors. */
+export async function prefetch(names) {
+  const errors = [];
+  for (const name of await withNeeds(names)) {
+    if (!process.env[addressVariable(name)]) await download(name).catch((error) => errors.push(error));
+  }
+  return errors;
+}
+
+/** Whether one of the servers is the user's own, and so cannot be had twice. */
+export const hasOwnServer = (names) => names.some((name) => process.env[addressVariable(name)]);
+
 /** The servers that are up. Each starts once, however often it is asked for, and none outlives this process. */
 export class Fleet {
   #started = new Map();
   #hosts = new Map();
-  #fetched = new Map();
 
-  /** Fetches what the servers lack, in order and one at a time, so that tests can run meanwhile. Gives the errors. */
-  async prefetch(names) {
-    const errors = [];
-    for (const name of await withNeeds(names)) {
-      if (!process.env[addressVariable(name)]) await this.#fetch(name).catch((error) => errors.push(error));
-    }
-    return errors;
+  get up() {
+    return [...this.#started.keys()];
   }
 
   /** Starts those that are not up and have no address in the environment. Gives the variables of all of them. */
@@ -52,7 +67,7 @@ export class Fleet {
     return Object.assign({}, ...(await Promise.all(names.map((name) => this.#started.get(name)))));
   }
 
-  async stop(names = [...this.#started.keys()].reverse()) {
+  async stop(names = this.up.reverse()) {
     for (const name of names) {
       await this.#started.get(name)?.catch(() => {});
       await this.#hosts.get(name)?.stop();
@@ -67,13 +82,6 @@ export class Fleet {
     return tails.map(([name, tail]) => `-- The log of ${name} ends:\n${tail}`).join("\n");
   }
 
-  /** A download that fails is made once more. */
-  #fetch(name) {
-    const attempt = async () => (await load(name)).fetch?.();
-    if (!this.#fetched.has(name)) this.#fetched.set(name, attempt().catch(attempt));
-    return this.#fetched.get(name);
-  }
-
   async #startOne(name) {
     const server = await load(name);
     const variable = addressVariable(name);
@@ -81,7 +89,7 @@ export class Fleet {
       console.error(`${name}: using ${variable}`);
       return { [variable]: process.env[variable] };
     }
-    const [needed, fetched] = await Promise.all([this.start(server.needs ?? []), this.#fetch(name)]);
+    const [needed, fetched] = await Promise.all([this.start(server.needs ?? []), download(name)]);
     const host = new Host(name, needed);
     this.#hosts.set(name, host);
     const began = Date.now();

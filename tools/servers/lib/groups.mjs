@@ -4,27 +4,29 @@ export function serversNamedIn(source) {
   return [...new Set(lists.join().match(/[\w-]+/g))].sort();
 }
 
-/**
- * Groups the files (`{ path, servers }`) that need the same servers, and orders the groups so that few servers are up
- * at a time. A server stays up from its first group to its last, after which that group's `finished` names it.
- */
-export function planGroups(files) {
+/** Groups the files (`{ path, servers }`) that need the same servers. */
+export function groupFiles(files) {
   const byServers = new Map();
   for (const { path, servers } of files) {
     const key = servers.toSorted().join();
     if (!byServers.has(key)) byServers.set(key, { servers, paths: [] });
     byServers.get(key).paths.push(path);
   }
-  const waiting = [...byServers.values()];
-  const up = new Set();
-  const toStart = (group) => group.servers.filter((name) => !up.has(name)).length;
-  const shared = (group) => group.servers.length - toStart(group);
-  const plan = [];
-  while (waiting.length > 0) {
-    const group = waiting.sort((a, b) => toStart(a) - toStart(b) || shared(b) - shared(a)).shift();
-    for (const name of group.servers) up.add(name);
-    const finished = group.servers.filter((name) => !waiting.some((later) => later.servers.includes(name)));
-    plan.push({ ...group, finished });
-  }
-  return plan;
+  return [...byServers.values()];
+}
+
+const needsSpark = (group) => group.servers.some((name) => name.startsWith("spark"));
+
+/**
+ * The group that a lane runs next, given the servers that it has `up`: one that starts few more. Spark's groups are the
+ * longest, so the first lane takes those first, and the short ones that are left even out the end.
+ */
+export function nextGroup(waiting, up, lane) {
+  const foreign = (group) => Number(needsSpark(group) !== (lane === 0));
+  const shared = (group) => group.servers.filter((name) => up.includes(name)).length;
+  const toStart = (group) => group.servers.length - shared(group);
+  const size = (group) => group.paths.length;
+  return waiting.toSorted(
+    (a, b) => foreign(a) - foreign(b) || toStart(a) - toStart(b) || shared(b) - shared(a) || size(b) - size(a),
+  )[0];
 }

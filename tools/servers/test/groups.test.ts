@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 
 /** The runner is made of ES modules, which jest does not load. */
-function call(name: string, argument: unknown) {
+function call(name: string, ...args: unknown[]) {
   const module = JSON.stringify(pathToFileURL(join(__dirname, "../lib/groups.mjs")));
-  const script = `import(${module}).then((m) => console.log(JSON.stringify(m.${name}(${JSON.stringify(argument)}))))`;
+  const script = `import(${module}).then((m) => console.log(JSON.stringify(m.${name}(...${JSON.stringify(args)}))))`;
   return JSON.parse(execFileSync(process.execPath, ["-e", script], { encoding: "utf8" }));
 }
 
@@ -15,13 +15,19 @@ test("finds the servers of every call in a file", () => {
   expect(call("serversNamedIn", "test()")).toEqual([]);
 });
 
-test("starts each server once, and stops it after its last group", () => {
-  const files = [["a"], ["x"], ["a", "b"], ["b", "a"], ["b"], []].map((servers, path) => ({ path, servers }));
-  expect(call("planGroups", files)).toEqual([
-    { servers: [], paths: [5], finished: [] },
-    { servers: ["a"], paths: [0], finished: [] },
-    { servers: ["a", "b"], paths: [2, 3], finished: ["a"] },
-    { servers: ["b"], paths: [4], finished: ["b"] },
-    { servers: ["x"], paths: [1], finished: ["x"] },
+test("groups the files that need the same servers", () => {
+  const files = [["a"], ["a", "b"], ["b", "a"], []].map((servers, path) => ({ path, servers }));
+  expect(call("groupFiles", files)).toEqual([
+    { servers: ["a"], paths: [0] },
+    { servers: ["a", "b"], paths: [1, 2] },
+    { servers: [], paths: [3] },
   ]);
+});
+
+test("a lane goes on with the servers that it has, and the first lane with Spark", () => {
+  const waiting = [["x"], ["a", "b"], ["spark-home", "spark"]].map((servers) => ({ servers, paths: [] }));
+  expect(call("nextGroup", waiting, [], 1).servers).toEqual(["x"]);
+  expect(call("nextGroup", waiting, ["a"], 1).servers).toEqual(["a", "b"]);
+  expect(call("nextGroup", waiting, ["a"], 0).servers).toEqual(["spark-home", "spark"]);
+  expect(call("nextGroup", waiting.slice(2), [], 1).servers).toEqual(["spark-home", "spark"]);
 });
