@@ -189,3 +189,24 @@ test("each of `functions` calls one that the function table has", () => {
   const missing = [...new Set(targets.values())].filter((name) => !FUNCTIONS.has(name));
   expect(missing.sort()).toEqual(ofTheAnalyser);
 });
+
+test("transpose names its columns by the index, in order and without NULL", async () => {
+  const turned = staff.drop("team").transpose("name");
+  expect(await table(turned)).toEqual(["key|Ada|Bo|Dee", "id|1.0|2.0|4.0", "score|1.5|NaN|4.0"]);
+  expect(await table(staff.select("id", "name").limit(0).transpose())).toEqual(["key", "name"]);
+});
+
+test.each([
+  [() => staff.transpose(), "TRANSPOSE_NO_LEAST_COMMON_TYPE"],
+  [() => staff.transpose(id.plus(1)), "TRANSPOSE_INVALID_INDEX_COLUMN"],
+  [() => spark.range(501).transpose(), "TRANSPOSE_EXCEED_ROW_LIMIT"],
+])("transpose refuses %s", (frame, condition) => expect(frame().collect()).rejects.toMatchObject({ condition }));
+
+test("inputFiles has each file once, whatever the filter", async () => {
+  await staff.filter("team IS NOT NULL").write.partitionBy("team").json(`${folder}/in put`);
+  const read = spark.read.json(`${folder}/in put`);
+  const names = await read.select(F.input_file_name()).distinct().collectArrays();
+  expect(names).toHaveLength(2);
+  expect((await read.union(read).filter("team = 10").inputFiles()).sort()).toEqual(names.flat().sort());
+  expect(await staff.inputFiles()).toEqual([]);
+});

@@ -61,6 +61,8 @@ const SCRIPTS = {
       .orderBy("id"),
   "a long chain": (spark) =>
     Array.from({ length: 120 }).reduce((frame) => frame.withColumn("id", F.col("id").plus(1)), spark.range(1)),
+  "a transposition": (spark) => people(spark).drop("team").transpose("name"),
+  "a transposition of no rows": (spark) => people(spark).select("id", "score").limit(0).transpose(),
   "a checkpoint": (spark) => people(spark).filter("id = 1").localCheckpoint(),
 };
 
@@ -99,6 +101,7 @@ export function testOnSpark(session) {
     const spark = session();
     await people(spark).write.partitionBy("team").json(join(folder, "people"));
     const read = spark.read.json(join(folder, "people")).cache();
+    expect(await spark.read.text(join(folder, "people/team=b")).inputFiles()).toEqual([expect.stringMatching(/^file:\/\/\/.*\.json$/)]);
     await read.createOrReplaceTempView("people");
     expect(await spark.catalog.isCached("people")).toBe(true);
     expect(await spark.catalog.getTable("people")).toMatchObject({ name: "people", namespace: [], isTemporary: true });

@@ -21,6 +21,7 @@ import {
 import { analyzeDistinct, analyzeFilter, analyzeHint, analyzeOrderBy, analyzeSample, analyzeSlice } from "./rows.js";
 import { ONE_ROW, type Scope, scopeOf } from "./scope.js";
 import { analyzeSetOperation } from "./set-operations.js";
+import { analyzeTranspose } from "./transpose.js";
 
 export function contextOf(environment: Environment): Context {
   const binder = new FunctionBinder(environment.settings, environment.context);
@@ -75,6 +76,8 @@ function analyzeUnary(node: Unary, input: Scope, context: Context): Scope | Prom
       return analyzePivot(node, input, context);
     case "unpivot":
       return analyzeUnpivot(node, input, context);
+    case "transpose":
+      return analyzeTranspose(node, input, context);
     case "derived":
       return analyzeDerived(node, input, context);
   }

@@ -155,6 +155,16 @@ export class DataFrame<T = Row> implements AsyncIterable<T> {
     return this.unpivot(...args);
   }
 
+  /** Turns rows into columns, named by the values of `indexColumn` or else of the first column, in their order. */
+  transpose(indexColumn?: ColumnOrName | null): DataFrame {
+    return this.step("transpose", ({ input, origin }) => ({
+      kind: "transpose",
+      index: indexColumn == null ? undefined : columnNodes([indexColumn], origin)[0],
+      input,
+      origin,
+    }));
+  }
+
   transform<R, Args extends unknown[]>(f: (frame: this, ...args: Args) => R, ...args: Args): R {
     return f(this, ...args);
   }
@@ -425,6 +435,11 @@ export class DataFrame<T = Row> implements AsyncIterable<T> {
     return mapAction(stored, (relation) => new DataFrame(this.sparkSession, relation));
   }
 
+  /** As `localCheckpoint`: it needs no checkpoint directory, and the rows do not outlive the program. */
+  checkpoint(): Action<DataFrame<T>> {
+    return this.localCheckpoint();
+  }
+
   get is_cached(): boolean {
     return this.#session.runner.cache.has(this.relation);
   }
@@ -452,6 +467,11 @@ export class DataFrame<T = Row> implements AsyncIterable<T> {
   /** Prints the analysed plan in any mode, or where Spark computes, Spark's own for that mode. */
   explain(extendedOrMode?: boolean | string): Action<void> {
     return print(act("explain", (site) => explainString(this.#session, site, this.relation, extendedOrMode)));
+  }
+
+  /** The URIs of the files that it reads, before any filter, and apart from those of subqueries and of the cache. */
+  inputFiles(): Action<string[]> {
+    return act("inputFiles", (site) => this.#session.runner.action(site, (all) => all.inputFiles(this.relation)));
   }
 
   // Actions.

@@ -57,7 +57,7 @@ message Relation {
   Count offset = 13; Distinct distinct = 14; Alias alias = 16; Repartition repartition = 17; Names rename = 18;
   Renames withColumnsRenamed = 19; Drop drop = 21; Count tail = 22; WithColumns withColumns = 23; Hint hint = 24;
   Unpivot unpivot = 25; RepartitionBy repartitionBy = 27; Stored stored = 37; WithRelations withRelations = 41;
-  Expression.Call tableFunction = 43; Join lateralJoin = 44; Catalog catalog = 200;
+  Transpose transpose = 42; Expression.Call tableFunction = 43; Join lateralJoin = 44; Catalog catalog = 200;
   message Common { int64 planId = 2; }
   message Read { Table table = 1; Source source = 2; }
   message Table { string name = 1; }
@@ -95,6 +95,7 @@ message Relation {
   message Unpivot {
     Relation input = 1; repeated Expression ids = 2; Expressions values = 3; string nameColumn = 4; string valueColumn = 5;
   }
+  message Transpose { Relation input = 1; repeated Expression index = 2; }
   message RepartitionBy { Relation input = 1; repeated Expression keys = 2; int32 partitions = 3; }
   message Stored { string id = 1; }
   message WithRelations { Relation root = 1; repeated Relation references = 2; }
@@ -139,12 +140,13 @@ message ExecutePlanResponse {
 }
 message AnalyzePlanRequest {
   string session = 1; User user = 2; string client = 3; About schema = 4; About explain = 5; Cache persist = 14;
-  Cache unpersist = 15; string instance = 17;
+  About inputFiles = 9; Cache unpersist = 15; string instance = 17;
   message About { Plan plan = 1; int32 mode = 2; }
   message Cache { Relation relation = 1; }
 }
 message AnalyzePlanResponse {
-  Schema schema = 2; Text explain = 3; string instance = 15;
+  Schema schema = 2; Text explain = 3; Files inputFiles = 7; string instance = 15;
+  message Files { repeated string paths = 1; }
   message Schema { Type type = 1; }
   message Text { string text = 1; }
 }
@@ -186,6 +188,7 @@ export interface Response {
   readonly sql?: { readonly relation: { readonly local?: { readonly arrow: Uint8Array }; readonly sql?: object } };
   readonly checkpoint?: { readonly stored: { readonly id: string } };
   readonly explain?: { readonly text: string };
+  readonly inputFiles?: { readonly paths: string[] };
   readonly pairs?: readonly { readonly key: string; readonly value: string }[];
 }
 

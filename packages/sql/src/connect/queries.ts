@@ -56,6 +56,11 @@ export class SparkQueries implements Queries {
     return (await this.analyze({ explain: { plan, mode } })).explain!.text;
   }
 
+  async inputFiles(relation: Relation): Promise<string[]> {
+    const plan = { relation: await this.writer.write(relation) };
+    return (await this.analyze({ inputFiles: { plan } })).inputFiles!.paths;
+  }
+
   analyze(request: Message): Promise<Response> {
     return this.client.ask("AnalyzePlan", request, this.signal);
   }

@@ -189,6 +189,8 @@ export class RelationWriter {
         const { nameColumn, valueColumns, ids = [] } = node;
         return { unpivot: { input, ids: writer.all(ids), values, nameColumn, valueColumn: valueColumns[0] } };
       }
+      case "transpose":
+        return { transpose: { input, index: writer.all(node.index ? [node.index] : []) } };
       case "sample":
         return { sample: { ...node, input, sorted: node.isPart } };
       case "hint":

@@ -33,6 +33,8 @@ export class Engine {
       autoinstall_known_extensions: false,
       autoload_known_extensions: false,
       max_expression_depth: 10_000,
+      // It turns sum(x + 1) into sum(x) + count(x), which hides an overflow in one row.
+      disabled_optimizers: "aggregate_function_rewriter",
     })) {
       duckdb.set_config(config, name, String(value));
     }

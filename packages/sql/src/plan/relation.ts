@@ -139,6 +139,10 @@ export interface UnpivotNode extends Unary<"unpivot"> {
   readonly valueColumns: readonly string[];
   readonly includeNulls: boolean;
 }
+export interface TransposeNode extends Unary<"transpose"> {
+  /** The column whose values name the new columns. Without it, the first. */
+  readonly index?: ExpressionNode;
+}
 /** Keeps the rows whose random draw lies in `[lower, upper)`. */
 export interface SampleNode extends Unary<"sample"> {
   readonly lower: number;
@@ -201,6 +205,7 @@ export type Relation =
   | WithNode
   | PivotNode
   | UnpivotNode
+  | TransposeNode
   | SampleNode
   | HintNode
   | WithColumnsNode

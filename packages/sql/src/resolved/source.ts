@@ -53,6 +53,8 @@ export interface TableSource {
   readonly partitionNames?: readonly string[];
   /** One line for EXPLAIN, without secrets. */
   readonly description: string;
+  /** The URIs of all its files, if it has such. */
+  files?(run: QueryRun): Promise<string[]>;
   /** A whole SELECT that gives each requested attribute under its `columnName`, or any one column if there is none. */
   scan(request: ScanRequest, run: QueryRun): Promise<string>;
 }

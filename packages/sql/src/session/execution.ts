@@ -16,7 +16,7 @@ import { withoutLengths } from "../parser/index.js";
 import type { ExpressionNode } from "../plan/expression.js";
 import type { ExternalNode, ReadNode, Relation } from "../plan/relation.js";
 import type { Literal } from "../resolved/expression.js";
-import type { Plan } from "../resolved/plan.js";
+import { operatorsOf, type Plan } from "../resolved/plan.js";
 import type { QueryRun, TableSource } from "../resolved/source.js";
 import { confinementOf } from "../sources/confinement.js";
 import { FILE_FORMATS, openSource } from "../sources/index.js";
@@ -104,6 +104,14 @@ export class Execution implements Queries {
 
   async explain(relation: Relation): Promise<string> {
     return explainPlan(await this.analyze(relation));
+  }
+
+  async inputFiles(relation: Relation): Promise<string[]> {
+    const files: string[][] = [];
+    for (const operator of operatorsOf((await this.analyze(relation)).root)) {
+      if (operator.kind === "scan") files.push((await operator.source.files?.(this.run)) ?? []);
+    }
+    return [...new Set(files.flat())];
   }
 
   analyze(relation: Relation): Promise<Plan> {

@@ -30,6 +30,7 @@ export interface Queries {
   result(relation: Relation): Promise<Result>;
   /** `mode` is one of EXPLAIN's, in lower case. */
   explain(relation: Relation, mode: string): Promise<string>;
+  inputFiles(relation: Relation): Promise<string[]>;
 }
 
 /** Each session has one. Every action that it gives can be cancelled, and its errors name `site`. */

@@ -50,6 +50,7 @@ const FOLLOWED: Readonly<Record<string, Rule>> = {
   "spark.sql.orc.compression.codec": anyText("zstd"),
   "spark.sql.files.maxRecordsPerFile": count(0),
   "spark.sql.pivotMaxValues": count(10_000),
+  "spark.sql.transposeMaxValues": count(500),
   "spark.sql.groupByOrdinal": flag(true),
   "spark.sql.orderByOrdinal": flag(true),
   "spark.sql.groupByAliases": flag(true),

@@ -137,13 +137,16 @@ class FileSource implements TableSource {
     this.description = `${name} ${paths.join(", ")}`;
   }
 
+  async files(run: QueryRun): Promise<string[]> {
+    return (await this.list(run)).files.map(({ file }) => fileUri(file));
+  }
+
   async scan(request: ScanRequest, run: QueryRun): Promise<string> {
     const fields = [...this.schema, ...this.hidden];
     const used = new Map(
       request.columns.flatMap((attribute, at) => (attribute ? [[fields[at], attribute] as const] : [])),
     );
-    const listing = this.listings.get(run) ?? (await listSource(this.paths, this.options, run.job, run.settings));
-    this.listings.set(run, listing);
+    const listing = await this.list(run);
     const valueOf = this.partitionReader(listing, run);
     const listed = await this.prune(
       listing.files.filter(({ file }) => file.size > 0),
@@ -186,6 +189,12 @@ class FileSource implements TableSource {
       needsRowIndex,
     });
     return `${outer} FROM (${inner})`;
+  }
+
+  private async list(run: QueryRun): Promise<FileListing> {
+    const listing = this.listings.get(run) ?? (await listSource(this.paths, this.options, run.job, run.settings));
+    this.listings.set(run, listing);
+    return listing;
   }
 
   private partitionReader(
