@@ -28,6 +28,11 @@ test.concurrent("a variable with no value is an error", async () => {
   expect((await sql(["-e", "SELECT '${day}'"])).stderr).toMatch(/^UNDEFINED_VARIABLE: \$\{day\}/);
 });
 
+test.concurrent("variables are left alone if the setting says so", async () => {
+  const off = ["--conf", "spark.sql.variable.substitute=false"];
+  expect((await sql(["-S", ...off, "-e", "SELECT '${day}'"])).stdout).toBe("${day}\n");
+});
+
 test.concurrent("the shell has spark and F", async () => {
   const input = 'spark.range(3).agg(F.sum("id")).collectArrays()\n';
   expect((await firesteel(["shell", "--master", "local[1]"], { cwd: folder(), input })).stdout).toBe("[ [ 3n ] ]\n");
