@@ -16,14 +16,11 @@ export function encodingName(label: unknown): string | undefined {
 }
 
 function unicodeForm(head: Buffer, path: string): string {
-  const unit = head.subarray(0, 2);
-  // The library takes 9 ms to load, and has nothing to say of a file that begins with two ASCII characters.
-  if (unit.every((byte) => byte > 0 && byte < 0x80)) return "utf-8";
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { detect } = require("encoding-japanese") as typeof import("encoding-japanese");
   const family = detect(head, ["UTF32", "UTF16"]);
   if (family === "UTF32") throw new FiresteelError("UNSUPPORTED_ENCODING", `${path} is in UTF-32. Save it as UTF-8.`);
-  const form = family && detect(unit, ["UTF16BE", "UTF16LE"]);
+  const form = family && detect(head.subarray(0, 2), ["UTF16BE", "UTF16LE"]);
   return form ? form.replace("UTF", "utf-").toLowerCase() : "utf-8";
 }
 

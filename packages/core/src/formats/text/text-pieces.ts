@@ -1,5 +1,5 @@
 // A hot path, which all text goes through: a few lines are decoded at once, and records are slices of that string.
-import { isAscii, isUtf8 } from "node:buffer";
+import { isUtf8 } from "node:buffer";
 import { allocate, FiresteelError } from "@firesteel/values/internal";
 import type { FileStatus } from "../../contracts/file-system.js";
 import type { FormatContext } from "../../contracts/formats.js";
@@ -86,13 +86,8 @@ class PieceCutter {
 
   push(bytes: Buffer): string[] {
     const lineBreak = bytes.includes(LF) ? LF : CR;
-    // One look at all the bytes spares each piece the decoder and the search for what it has replaced.
-    const isPlain = !this.decodeOther && isAscii(bytes);
     let from = 0;
-    for (let to; (to = pieceEnd(bytes, from, lineBreak)) > 0; from = to) {
-      if (isPlain && this.held.length === 0) this.add(bytes.toString("latin1", from, to));
-      else this.take(bytes, from, to);
-    }
+    for (let to; (to = pieceEnd(bytes, from, lineBreak)) > 0; from = to) this.take(bytes, from, to);
     // A long line is passed on as it comes, up to the first byte of its last character.
     if (from === 0 && this.held.length + bytes.length > PIECE) {
       from = bytes.findLastIndex((byte) => byte >> 6 !== 2);
