@@ -35,7 +35,7 @@ const LAYERS = {
 };
 
 export default defineConfig(
-  { ignores: ["**/dist/", ".nx/", "**/coverage/", ".bench-*/"] },
+  { ignores: ["**/dist/", ".nx/", "**/coverage/", ".bench-*/", "docs/api/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

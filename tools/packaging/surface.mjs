@@ -2,23 +2,10 @@
 //   node tools/packaging/surface.mjs          prints it
 //   node tools/packaging/surface.mjs --add    adds what is new to surface.txt, from which nothing is ever removed
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-
-const root = join(import.meta.dirname, "../..");
-const require = createRequire(import.meta.url);
-
-function* entries() {
-  for (const folder of readdirSync(join(root, "packages"))) {
-    const { name, exports = {} } = require(join(root, "packages", folder, "package.json"));
-    for (const [path, { types }] of Object.entries(exports)) {
-      // Such an entry serves Firesteel's other packages alone, which require the very same version.
-      if (types && path !== "./internal") yield [name + path.slice(1), join(root, "packages", folder, types)];
-    }
-  }
-}
+import { entries, root } from "./entries.mjs";
 
 /** The members that a type declares in this repository, and not those of `Error`, `Promise` and the like. */
 function membersOf(checker, type) {
