@@ -29,7 +29,10 @@ describe("sums and averages", () => {
       "struct<sum(1):bigint,sum(1.0):double,sum(1.5):decimal(12,1),avg(1.5):decimal(6,5),mean(1):double,sum(1):double,avg(INTERVAL '1' DAY):interval day to second,count(DISTINCT 1, 2):bigint>",
     ],
   ]);
-  failures([["SELECT sum(v) FROM VALUES (9223372036854775807L), (1) t(v)", "ARITHMETIC_OVERFLOW"], ["SELECT sum(int(id) + 1) FROM range(2147483640, 2147483648)", "ARITHMETIC_OVERFLOW"]]);
+  failures([
+    ["SELECT sum(v) FROM VALUES (9223372036854775807L), (1) t(v)", "ARITHMETIC_OVERFLOW"],
+    ["SELECT sum(int(id) + 1) FROM range(2147483640, 2147483648)", "ARITHMETIC_OVERFLOW"],
+  ]);
 });
 
 describe("counting and picking", () => {

@@ -101,7 +101,9 @@ export function testOnSpark(session) {
     const spark = session();
     await people(spark).write.partitionBy("team").json(join(folder, "people"));
     const read = spark.read.json(join(folder, "people")).cache();
-    expect(await spark.read.text(join(folder, "people/team=b")).inputFiles()).toEqual([expect.stringMatching(/^file:\/\/\/.*\.json$/)]);
+    expect(await spark.read.text(join(folder, "people/team=b")).inputFiles()).toEqual([
+      expect.stringMatching(/^file:\/\/\/.*\.json$/),
+    ]);
     await read.createOrReplaceTempView("people");
     expect(await spark.catalog.isCached("people")).toBe(true);
     expect(await spark.catalog.getTable("people")).toMatchObject({ name: "people", namespace: [], isTemporary: true });
