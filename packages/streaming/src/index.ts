@@ -9,6 +9,7 @@ export {
 } from "./api/streaming-context.js";
 export { ManualClock } from "./scheduler/clock.js";
 export type { BatchInfo } from "./scheduler/reporter.js";
-export type { Receiver, SourceContext, StreamSource } from "./sources/contracts.js";
+export type { Receiver, SourceContext, Store, StreamSource } from "./sources/contracts.js";
 export type { FileStreamOptions } from "./sources/files.js";
+export { type BadMessage, MESSAGE_RULES, MessageBatcher, type MessageOptions } from "./sources/messages.js";
 export type { State } from "./state/state.js";

@@ -136,8 +136,8 @@ export class StreamingContext {
     return new DStream(this, new ReplayableNode(this.graph, callSite("stream"), source));
   }
 
-  receiverStream<T>(receiver: Receiver<T>): DStream<T> {
-    return new DStream(this, new ReceiverNode(this.graph, callSite("receiverStream"), receiver));
+  receiverStream<T, Cursor = unknown>(receiver: Receiver<T, Cursor>): DStream<T> {
+    return new DStream(this, new ReceiverNode(this.graph, callSite("receiverStream"), receiver as Receiver<unknown>));
   }
 
   union<T>(streams: Iterable<DStream<T>>): DStream<T> {

@@ -16,6 +16,8 @@ export interface Runtime {
   now(time?: number): number;
   /** Stops the stream with an error that belongs to no batch. */
   fail(error: unknown): void;
+  /** The same, after a graceful stop, so that nothing is lost that receivers hold. */
+  failAfterBatches(error: Error): void;
 }
 
 /** A stream: what it is made from, how often it has an RDD, and that RDD. */

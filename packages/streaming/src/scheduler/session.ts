@@ -39,6 +39,7 @@ export class Session {
   /** For sources and file systems. It is aborted at the end too. */
   private readonly ending = new AbortController();
   private readonly gaveUp = new FiresteelError("STREAM_STOPPED", "the stream was stopped before the batch was done.");
+  private failure: Error | undefined;
 
   constructor(private readonly options: SessionOptions) {
     const { graph, site, clock } = options;
@@ -73,6 +74,11 @@ export class Session {
     this.ending.abort(reason);
   };
 
+  private readonly failAfterBatches = (error: Error): void => {
+    this.failure ??= error;
+    void this.stop(true);
+  };
+
   private async run(action: JobContext, watch: Watch, onStarted: () => void): Promise<void> {
     const { graph, site, settings, clock, directory, availableNow, listeners } = this.options;
     const { sc, interval, reach, remember } = graph;
@@ -82,7 +88,8 @@ export class Session {
     const root = directory === undefined ? undefined : new Folder(qualifyPath(directory, job), job);
     const checkpoint = root && new Checkpoint(root, settings["firesteel.streaming.lease"], remember);
     const now = (time?: number): number => (time === undefined ? clock.now() : clock.during(time));
-    const runtime: Runtime = { sc, settings, job, checkpoint, availableNow, now, fail: this.cancel };
+    const { cancel: fail, failAfterBatches } = this;
+    const runtime: Runtime = { sc, settings, job, checkpoint, availableNow, now, fail, failAfterBatches };
     try {
       const position = await recover(graph, runtime, site);
       const reporter = new Reporter(sc, interval, listeners, `${job.jobId}-`);
@@ -102,5 +109,6 @@ export class Session {
       await checkpoint?.close();
       this.ending.abort();
     }
+    if (this.failure) throw this.failure;
   }
 }

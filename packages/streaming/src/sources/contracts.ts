@@ -40,15 +40,31 @@ export interface StreamSource<T, Offset> {
 }
 
 /**
- * A source that is handed its records. It runs on the driver until `signal` is aborted, and is started again, with
- * back-off, if it throws. If it returns, it has no more.
+ * Waits while the stream is behind. With a checkpoint directory it resolves once the records are safe there, which
+ * costs a write, so give it many at a time. If it rejects, they were not taken.
  *
- * `store` waits while the stream is behind. With a checkpoint directory it resolves once the records are safe there,
- * which costs a write, so give it many at a time. If it rejects, they were not taken.
+ * @param cursor Where the sender would go on after these records. It is kept in the same write, so it is small, plain
+ * data with no secret in it. Without it, the last one stays.
  */
-export type Receiver<T> = ((store: (records: T[]) => Promise<void>, signal: AbortSignal) => Promise<void>) & {
-  /** Awaited by `start()` before the receiver runs, so that a wrong address or password is an error there. */
-  readonly check?: (context: SourceContext) => Promise<void>;
-  /** What it reads, with no secret in it, for warnings. */
+export type Store<T, Cursor = unknown> = (records: T[], cursor?: Cursor) => Promise<void>;
+
+/**
+ * A source that is handed its records. It runs on the driver until `signal` is aborted. If it returns, it has no more.
+ * If it throws, it is started again, with back-off. But a `FiresteelError` that is not `retryable` stops the stream,
+ * once the batches have taken what was stored.
+ *
+ * `cursor` is the last that `store` has taken, in this process or, with a checkpoint directory, in an earlier one.
+ */
+export type Receiver<T, Cursor = unknown> = ((
+  store: Store<T, Cursor>,
+  signal: AbortSignal,
+  cursor?: Cursor,
+) => Promise<void>) & {
+  /**
+   * Awaited by `start()` before the receiver runs, so that a wrong address or password is an error there. It may leave
+   * a socket open for the first run, and must then close it when `context.signal` is aborted, since none may come.
+   */
+  readonly check?: (context: SourceContext, cursor?: Cursor) => Promise<void>;
+  /** What it reads, with no secret in it. If this changes, only a named stream goes on from the old cursor. */
   readonly description?: string;
 };

@@ -4,13 +4,15 @@ import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import { damaged, type Folder, numbered } from "../checkpoint/folder.js";
 import { readSealed } from "../checkpoint/format.js";
 
-/** Stored values, and how many. */
-export type Block = readonly [count: number, bytes: Uint8Array];
+/** Stored values, and how many. The last block of a call of `store` has that call's cursor, as a stored value. */
+export type Block = readonly [count: number, bytes: Uint8Array, cursor?: Uint8Array];
 
 /** Blocks are numbered from 0. Those before `taken` are in batches, and those before `stored` were acknowledged. */
 export interface InboxPosition {
   readonly taken: number;
   readonly stored: number;
+  /** The last of the blocks before `stored`. */
+  readonly cursor?: Uint8Array;
 }
 
 interface Arrival {
@@ -29,6 +31,7 @@ export class Inbox {
   limit = 1;
   private blocks: Block[] = [];
   private taken = 0;
+  private cursor: Uint8Array | undefined;
   private records = 0;
   private bytes = 0;
   /** Each file is named after its first block. */
@@ -48,18 +51,21 @@ export class Inbox {
   }
 
   get position(): InboxPosition {
-    return { taken: this.taken, stored: this.taken + this.blocks.length };
+    return { taken: this.taken, stored: this.taken + this.blocks.length, ...(this.cursor && { cursor: this.cursor }) };
   }
 
-  async restore({ taken, stored }: InboxPosition): Promise<void> {
+  async restore({ taken, stored, cursor }: InboxPosition): Promise<void> {
     const folder = this.folder!;
     this.taken = taken;
+    this.cursor = cursor;
     for (const first of await folder.numbers()) {
       const next = this.position.stored;
       if (first > next) break;
       const blocks = await readSealed<Block[]>(folder, numbered(first));
       this.files.push({ first, end: first + blocks.length });
-      this.hold(blocks.slice(next - first));
+      const untaken = blocks.slice(next - first);
+      this.weigh(untaken, 1);
+      this.hold(untaken);
     }
     const isBeyond = (await folder.numbers()).length > this.files.length;
     if (isBeyond || this.position.stored < stored) throw this.missing();
@@ -141,13 +147,15 @@ export class Inbox {
       for (const { reject } of group) reject(error);
       return this.onFailure(error);
     }
-    for (const block of blocks) this.blocks.push(block);
+    this.hold(blocks);
     for (const { resolve } of group) resolve();
   }
 
   private hold(blocks: readonly Block[]): void {
-    this.blocks = this.blocks.concat(blocks);
-    this.weigh(blocks, 1);
+    for (const [count, bytes, cursor] of blocks) {
+      this.blocks.push([count, bytes]);
+      this.cursor = cursor ?? this.cursor;
+    }
   }
 
   private weigh(blocks: readonly Block[], sign: number): void {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { backOff, errorCode, errorMessage } from "@firesteel/core/connector";
+import { backOff, errorCode, errorMessage, FiresteelError } from "@firesteel/core/connector";
 import {
   type CallSite,
   defineStep,
@@ -8,7 +8,7 @@ import {
   StoredWriter,
   withRegisteredTypes,
 } from "@firesteel/core/extension";
-import type { Saved } from "../checkpoint/format.js";
+import { decodeValue, encodeValue, type Saved } from "../checkpoint/format.js";
 import type { Graph } from "../graph/graph.js";
 import { describeSite, invalidArgument, requireFunction, warn } from "../graph/problems.js";
 import type { Receiver } from "./contracts.js";
@@ -20,6 +20,9 @@ const BLOCK_RECORDS = 1000;
 /** How long a receiver gets to return after its signal. */
 const RETURN_MILLIS = 3000;
 const LONGEST_PAUSE_MILLIS = 10_000;
+
+/** A cursor as it is stored, with the description of the receiver that gave it. */
+type Bookmark = readonly [description: string | undefined, cursor: unknown];
 
 export async function* readBlocks({ data }: StepPartition<readonly Block[]>): AsyncGenerator<unknown[]> {
   let records: unknown[] = [];
@@ -52,9 +55,12 @@ export class ReceiverNode extends InputNode<number> {
 
   protected async resume(saved: Saved | undefined): Promise<void> {
     const { job, checkpoint, settings, availableNow, fail } = this.runtime;
-    if (!availableNow) await this.receiver.check?.(job);
     this.inbox = new Inbox(checkpoint, this.id, settings["firesteel.streaming.receiverMemory"], fail);
     if (saved) await this.inbox.restore(saved.position as InboxPosition);
+    if (availableNow) return;
+    const [owner, cursor] = this.bookmark();
+    if (owner !== this.receiver.description && this.name === undefined) throw this.foreignCursor(owner);
+    await this.receiver.check?.(job, cursor);
   }
 
   /** Called once the checkpoint knows this stream. */
@@ -102,7 +108,7 @@ export class ReceiverNode extends InputNode<number> {
   }
 
   /** The records are encoded at once, so the receiver may use their objects again. */
-  private readonly store = async (records: unknown[]): Promise<void> => {
+  private readonly store = async (records: unknown[], cursor?: unknown): Promise<void> => {
     if (!Array.isArray(records)) throw invalidArgument(this.site, "an array of records for store()", records);
     const length = Math.min(BLOCK_RECORDS, this.inbox!.limit);
     const blocks: Block[] = [];
@@ -114,17 +120,36 @@ export class ReceiverNode extends InputNode<number> {
         blocks.push([end - start, writer.bytes()]);
       }
     });
+    if (cursor !== undefined) {
+      const [count, bytes] = blocks.pop() ?? [0, new Uint8Array()];
+      blocks.push([count, bytes, encodeValue([this.receiver.description, cursor] satisfies Bookmark)]);
+    }
     await this.inbox!.add(blocks);
   };
+
+  private bookmark(): Bookmark {
+    const { cursor } = this.inbox!.position;
+    return cursor ? (decodeValue(cursor) as Bookmark) : [this.receiver.description, undefined];
+  }
+
+  private foreignCursor(owner: string | undefined): FiresteelError {
+    return new FiresteelError(
+      "CHECKPOINT_MISMATCH",
+      `the checkpoint ${this.runtime.checkpoint!.root.path} has a cursor of "${owner ?? this.id}", and it is not ` +
+        `certain that it suits "${this.receiver.description ?? describeSite(this.site)}". If it does, call ` +
+        `setName("${this.id}") on the stream. To drop the data, set firesteel.streaming.discard=${this.id}.`,
+    );
+  }
 
   private async keepRunning(): Promise<void> {
     const { signal } = this.stopping;
     for (let failures = 1; !signal.aborted; failures++) {
       const began = performance.now();
       try {
-        return await this.receiver(this.store, signal);
+        return await this.receiver(this.store, signal, this.bookmark()[1]);
       } catch (error) {
         if (signal.aborted) return;
+        if (error instanceof FiresteelError && !error.retryable) return this.runtime.failAfterBatches(error);
         const what = this.receiver.description ?? `The receiver of ${describeSite(this.site)}`;
         warn(
           "RECEIVER_FAILED",

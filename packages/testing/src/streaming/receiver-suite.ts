@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Receiver } from "@firesteel/streaming";
+import type { Receiver, Store } from "@firesteel/streaming";
 import { check, expectSameRecords, fingerprint, times } from "../checks.js";
 import { type Feed, type FeedSuite, type Trial, useTrials } from "./trial.js";
 
@@ -21,14 +21,19 @@ export interface ReceiverSuite<Written, Read = Written> extends FeedSuite<Writte
     readonly keepOrder?: boolean;
     /** The sender gives again whatever `store` has not taken. */
     readonly acknowledge?: boolean;
+    /** What is sent while no stream runs is read by the next, from a cursor. */
+    readonly resume?: boolean;
   };
 }
 
-type Store<Read> = Parameters<Receiver<Read>>[0];
+/** `run`, with the check and the description of `receiver`. */
+function wrapped<Read>({ check, description }: Receiver<Read>, run: Receiver<Read>): Receiver<Read> {
+  return Object.assign(run, { check, description });
+}
 
 /** The same receiver, whose calls of `store` go through `around`. */
 function storing<Read>(receiver: Receiver<Read>, around: (store: Store<Read>) => Store<Read>): Receiver<Read> {
-  return (store, signal) => receiver(around(store), signal);
+  return wrapped(receiver, (store, signal, cursor) => receiver(around(store), signal, cursor));
 }
 
 /** Declares the jest tests that every `Receiver` should pass. */
@@ -60,10 +65,10 @@ export function describeReceiver<Written, Read = Written>(name: string, suite: R
     check("waits for store, and loses nothing meanwhile", async () => {
       const feed = await trials.feed();
       let [open, mostOpen, calls] = [0, 0, 0];
-      const slow = storing(feed.source(), (store) => async (records) => {
+      const slow = storing(feed.source(), (store) => async (records, cursor) => {
         mostOpen = Math.max(mostOpen, ++open);
         if (calls++ === 0) await sleep(STALL_MILLIS);
-        await store(records).finally(() => open--);
+        await store(records, cursor).finally(() => open--);
       });
       const trial = await start(slow);
       const sendSlowly = async (): Promise<void> => {
@@ -78,7 +83,9 @@ export function describeReceiver<Written, Read = Written>(name: string, suite: R
       const feed = await trials.feed();
       const receiver = feed.source();
       let running = 0;
-      const first = await start((store, signal) => (running++, receiver(store, signal).finally(() => running--)));
+      const first = await start(
+        wrapped(receiver, (...args) => (running++, receiver(...args).finally(() => running--))),
+      );
       await pass(feed, first, some(0));
       await first.stop();
       expect(running).toBe(0);
@@ -101,7 +108,12 @@ export function describeReceiver<Written, Read = Written>(name: string, suite: R
       let calls = 0;
       const refusal = new Error("the test suite refused these records on purpose");
       const trial = await start(
-        storing(feed.source(), (store) => (records) => (calls++ === 0 ? Promise.reject(refusal) : store(records))),
+        storing(
+          feed.source(),
+          (store) =>
+            (...args) =>
+              calls++ === 0 ? Promise.reject(refusal) : store(...args),
+        ),
       );
       expectSameRecords(await pass(feed, trial, some(0)), some(0));
     };
@@ -115,6 +127,15 @@ export function describeReceiver<Written, Read = Written>(name: string, suite: R
       expectSameRecords(await pass(feed, trial, some(COUNT)), some(0, 2 * COUNT));
     };
     check("goes on after it is cut off", reconnects, unless(suite.can?.interrupt));
+
+    const resumes = async (): Promise<void> => {
+      const feed = await trials.feed();
+      const first = await start(feed.source());
+      await Promise.all([first.crash(), feed.send(some(0))]);
+      await feed.send(some(COUNT));
+      expectSameRecords(await (await start(feed.source())).receive(2 * COUNT), some(0, 2 * COUNT));
+    };
+    check("goes on from its cursor after a crash", resumes, unless(suite.can?.resume));
 
     const refuses = (): Promise<void> =>
       expect(start(suite.unreachable!())).rejects.toMatchObject({ name: "FiresteelError" });
