@@ -15,6 +15,7 @@ import { sqlError } from "../../types/errors.js";
 import { sameName, type Settings } from "../../types/settings.js";
 import type { FileFormatMaker, FileReading, FileScan } from "../files/format.js";
 
+import { warnOfLayout } from "./csv-advice.js";
 import { layoutOf, linesOf, piecesOf, type TextLayout } from "./lines.js";
 import { plainCsvReader, plainLine } from "./plain-csv.js";
 import { scanRecords } from "./plain-files.js";
@@ -106,6 +107,7 @@ async function inferSchema(
       for await (const records of guard.stream(file, () => recordsOf(file, dialect, run.job, unsurprising))) {
         for (const record of records) {
           if (!found) {
+            warnOfLayout(file.path, records, options);
             const names = columnNames(record.cells, options, run.settings);
             if (!options.inferSchema) return names.map((name) => field(name, STRING));
             found = { first: record, inference: new CsvInference(names, options) };
