@@ -83,7 +83,9 @@ export class Cluster {
   onExecutorRemoved(executorId: string, reason: string): void {
     if (!this.executors.delete(executorId)) return;
     this.hasLostExecutors = true;
-    this.whenReady(() => this.emit("executorRemoved", { executorId, reason }));
+    // Spark gives only words, and these are its words for an executor that it has let go.
+    const crashed = /^Executor killed by driver|decommission/i.test(reason) ? false : undefined;
+    this.whenReady(() => this.emit("executorRemoved", { executorId, reason, crashed }));
   }
 
   /** Why a job has not started within the timeout, and whether to give up. A queue on YARN may rightly take hours. */

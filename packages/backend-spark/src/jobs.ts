@@ -257,8 +257,7 @@ export class JobTracker {
     // A task that must not be retried is killed by the cancellation that it caused.
     const outcome = reported ? "failed" : sparkOutcome;
     const failure = outcome === "failed" ? (reported ?? failureOf("SPARK_TASK_FAILED", reason, true)) : undefined;
-    const error = failure && { name: failure.name, message: failure.message, stack: failure.stack };
-    this.emit("taskEnd", { ...info, outcome, metrics, error });
+    this.emit("taskEnd", { ...info, outcome, metrics, error: failure });
     for (const running of this.jobsWith(info.stageId)) {
       if (failure) running.failures.set(id, this.errorFor(running, failure, info));
       if (running.over) this.settleIfQuiet(running);

@@ -2,7 +2,7 @@
 import { registerOwnExports } from "@firesteel/closure/internal";
 
 export { captureFunction } from "./api/captured-function.js";
-export { backendService, beforeStop, onStop, qualifyPath, runOnDriver } from "./api/driver-access.js";
+export { backendService, beforeStop, onStop, qualifyPath, runOnDriver, useSettings } from "./api/driver-access.js";
 export { submittedSettings } from "./api/spark-conf.js";
 export { addTab, emitEvent, type Tab } from "./api/package-events.js";
 export {
@@ -24,6 +24,8 @@ export { callSite, captureOnce, withCallSite } from "@firesteel/closure/internal
 export type { CapturedFunction } from "@firesteel/closure/internal";
 export type { CallSite } from "@firesteel/closure/internal";
 export type { TabCells, TabColumn, TabLayout } from "./contracts/events.js";
+export { errorInfo } from "./driver/task-error.js";
+export { isSecret } from "./config/secrets.js";
 export { readSettings, type Setting, settingParsers, type SettingValues } from "./config/settings.js";
 
 registerOwnExports(module.exports as object, __filename);

@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { type CallSite, capture, type Captured } from "@firesteel/closure/internal";
 import type { Engine } from "../driver/engine.js";
+import type { AccumulatorEntry } from "../driver/shared-variables.js";
 import { type AccumulatorSpec, summand } from "../storage/accumulator-state.js";
 import { copier } from "../storage/blocks.js";
 import { captureFunction, invalidArgument } from "./arguments.js";
@@ -42,14 +43,18 @@ interface Kind<In, Out> {
 
 function create<In, Out>(engine: Engine, name: string | undefined, kind: Kind<In, Out>): Accumulator<In, Out> {
   let total = kind.zero();
+  const set = (value: Out): void => {
+    total = value;
+    engine.variables.touch(entry);
+  };
   const handle: Accumulator<In, Out> = {
-    add: (value) => void (total = kind.add(total, value)),
+    add: (value) => set(kind.add(total, value)),
     get value() {
       return total;
     },
-    reset: () => void (total = kind.zero()),
+    reset: () => set(kind.zero()),
   };
-  engine.variables.register(handle, {
+  const entry: AccumulatorEntry = {
     kind: "accumulator",
     name,
     spec: kind.spec,
@@ -57,7 +62,8 @@ function create<In, Out>(engine: Engine, name: string | undefined, kind: Kind<In
     lineage: kind.code?.lineage,
     merge: (update) => void (total = kind.merge(total, update as Out)),
     show: () => show(total),
-  });
+  };
+  engine.variables.register(handle, entry);
   return handle;
 }
 

@@ -1,7 +1,9 @@
 // What a package may ask of the driver behind a context.
 import { callSite, type CallSite } from "@firesteel/closure/internal";
+import { defaultsOf, readSettings, type Setting, type SettingValues } from "../config/settings.js";
 import type { FormatContext, JobContext } from "../contracts/formats.js";
 import type { Action, Engine } from "../driver/engine.js";
+import type { Run } from "../driver/run.js";
 import { uniqueId } from "../files/format-context.js";
 import { checkPath, qualify, pathDefaults } from "../files/paths.js";
 import { invalidArgument, requireFunction } from "./arguments.js";
@@ -26,12 +28,22 @@ function openEngineOf(site: CallSite, sc: SparkContext): Engine {
  * stay open until it ends. Cancelling it, or stopping the context, aborts `job.signal` and then waits for `body`.
  */
 export function runOnDriver<T>(sc: SparkContext, site: CallSite, body: (job: JobContext) => Promise<T>): Action<T> {
-  return engineOf(site, sc).action(site, (run) =>
+  const work = (run: Run): Promise<T> =>
     (async () => body(run.jobContext(uniqueId())))().catch((error: unknown) => {
       run.signal.throwIfAborted();
       throw error;
-    }),
-  );
+    });
+  return engineOf(site, sc).action(site, work, { driverOnly: true });
+}
+
+/** `readSettings` of the context's settings. The UI's Settings page then shows the defaults among them. */
+export function useSettings<Declared extends Record<string, Setting<unknown>>>(
+  sc: SparkContext,
+  declared: Declared,
+): SettingValues<Declared> {
+  const { settings, emit } = engineOf(callSite("useSettings"), sc);
+  emit("defaultsUsed", { defaults: defaultsOf(declared, settings) });
+  return readSettings(declared, Object.entries(settings));
 }
 
 /** A user's path as file systems take it: absolute, and on `fs.defaultFS` if it has no scheme. */

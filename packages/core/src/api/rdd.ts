@@ -637,6 +637,7 @@ export class RDD<T> implements AsyncIterable<T> {
   /** For the UI and `toDebugString`. */
   setName(name: string): this {
     this.#node.name = String(name);
+    engineOf(this.#node).emit("rddNamed", { rddId: this.#node.id, name: this.#node.name });
     return this;
   }
 

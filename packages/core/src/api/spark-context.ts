@@ -3,10 +3,11 @@ import { callSite, type CallSite, type Refusal, STAYS_ON_DRIVER, useCount } from
 import { FiresteelError, type TypeRegistration } from "@firesteel/values/internal";
 import { checkOptions } from "../config/check-options.js";
 import { loadPackage } from "../config/optional-packages.js";
-import { readSetting, withoutSecrets } from "../config/settings.js";
+import { readSetting } from "../config/settings.js";
 import type { FiresteelEvent } from "../contracts/events.js";
 import type { InputFormat } from "../contracts/formats.js";
 import { currentTask } from "../contracts/task-context.js";
+import { announceStart } from "../driver/application-events.js";
 import { Engine } from "../driver/engine.js";
 import type { JobGroupOptions } from "../driver/job-groups.js";
 import { ListedModules } from "../driver/listed-modules.js";
@@ -42,6 +43,7 @@ export class SparkContext implements AsyncDisposable {
   readonly #engine: Engine;
   readonly #files: AddedFiles;
   readonly #forget: () => void;
+  readonly #announceEnd: () => void;
   readonly #ui: ReturnType<Ui["attach"]> | undefined;
   #stopping: Promise<void> | undefined;
 
@@ -84,13 +86,12 @@ export class SparkContext implements AsyncDisposable {
       kill();
       throw error;
     }
-    this.#forget = stopAtExit({ finish: () => engine.lastWork.finish(), stop: () => this.stop(), kill });
     if (process.stderr.isTTY && process.env.TERM !== "dumb" && readSetting(settings, "spark.ui.showConsoleProgress")) {
       const bar = new ProgressBar(process.stderr);
       engine.listen((event) => bar.hear(event));
     }
-    const { appName, master } = this;
-    engine.emit("applicationStart", { appId: engine.appId, appName, master, settings: withoutSecrets(settings) });
+    const announceEnd = (this.#announceEnd = announceStart(engine));
+    this.#forget = stopAtExit({ finish: () => engine.lastWork.finish(), stop: () => this.stop(), announceEnd, kill });
   }
 
   get appName(): string {
@@ -305,7 +306,7 @@ export class SparkContext implements AsyncDisposable {
   stop(): Promise<void> {
     return (this.#stopping ??= this.#engine.stop().finally(async () => {
       this.#files.close();
-      this.#engine.emit("applicationEnd", {});
+      this.#announceEnd();
       this.#forget();
       await this.#ui?.close();
     }));

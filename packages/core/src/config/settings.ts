@@ -152,11 +152,10 @@ export function readSettings<Declared extends Record<string, Setting<unknown>>>(
   return Object.fromEntries(keys.map((key) => [key, valueOf(declared[key], key, texts.get(key))])) as never;
 }
 
-const SECRET = /secret|passw|pwd|token|credential|(access|api|private|encryption)[._-]?key|:\/\/[^/\s]*:[^/\s]*@/i;
-
-export function withoutSecrets(settings: Settings): Record<string, string> {
-  const hide = ([key, value]: [string, string]): string[] => [key, SECRET.test(`${key} ${value}`) ? "********" : value];
-  return Object.fromEntries(Object.entries(settings).map(hide)) as Record<string, string>;
+/** The defaults of the declared settings that are not given. */
+export function defaultsOf(declared: Record<string, Setting<unknown>>, given: Settings): Record<string, string> {
+  const unset = Object.entries(declared).filter(([key]) => given[key] === undefined);
+  return Object.fromEntries(unset.flatMap(([key, { fallback }]) => (fallback ? [[key, fallback]] : [])));
 }
 
 /** How an executor's memory is divided. The rest is left to the user's own objects and to the collector. */

@@ -15,7 +15,9 @@ export interface TaskMetrics {
 export interface ErrorInfo {
   readonly name: string;
   readonly message: string;
+  /** In an event, its frames point at the user's source, and leave out those of Firesteel and Node. */
   readonly stack: string;
+  readonly cause?: ErrorInfo;
 }
 
 /** One RDD of a stage. A parent that the stage does not list belongs to the stage that writes the shuffle. */
@@ -26,6 +28,7 @@ export interface RddInfo {
   /** Such as "etl.ts:14". */
   readonly location: string;
   readonly name?: string;
+  readonly numPartitions?: number;
   readonly parents: readonly number[];
   /** Such as "MEMORY_ONLY", if it is persisted. */
   readonly storageLevel?: string;
@@ -86,12 +89,27 @@ export type TabCells<Key extends string = string> = { readonly [K in Key]?: stri
 
 /** The body of each event, by its type. All are plain JSON. Later releases may add types and fields. */
 export interface EventBodies {
-  /** Settings that look like secrets are already hidden. */
-  applicationStart: { appId: string; appName: string; master: string; settings: Record<string, string> };
-  applicationEnd: object;
+  applicationStart: {
+    appId: string;
+    appName: string;
+    master: string;
+    /** Those that were given. Secrets are already hidden. */
+    settings: Record<string, string>;
+    /** Of the settings that were not given. */
+    defaults?: Record<string, string>;
+    driver?: { host: string; pid: number };
+  };
+  /** At `stop()`, or when the process ends without it. `signal` is the one that is ending the process. */
+  applicationEnd: { signal?: string };
+  /** A package has read its settings, and these were not given. */
+  defaultsUsed: { defaults: Record<string, string> };
   executorAdded: { executorId: string; host: string; pid?: number; memoryBytes: number };
-  executorRemoved: { executorId: string; reason: string };
-  /** The last of `stages` gives the result. A stage whose output exists already never starts. */
+  /** `crashed` is false if it was told to end, and absent if nobody knows. */
+  executorRemoved: { executorId: string; reason: string; crashed?: boolean };
+  /**
+   * The last of `stages` gives the result. A stage whose output exists already never starts.
+   * An action that fails outside its tasks, as on a missing input, is a job with no stages.
+   */
   jobStart: { jobId: number; name: string; stages: readonly StageInfo[]; group?: JobGroupInfo };
   jobEnd: { jobId: number; outcome: Outcome; error?: ErrorInfo };
   /** Comes again, for the lost partitions only, if some of the stage's output has to be computed again. */
@@ -104,7 +122,8 @@ export interface EventBodies {
   /** A cached partition was stored, moved to disk or, if both sizes are 0, dropped. */
   blockUpdated: { rddId: number; partition: number; executorId: string; memoryBytes: number; diskBytes: number };
   rddUnpersisted: { rddId: number };
-  /** The value, as short text, of a named accumulator after a stage that added to it. */
+  rddNamed: { rddId: number; name: string };
+  /** The value of a named accumulator, as short text: when it is made, after a stage, and soon after any change. */
   accumulatorUpdated: { id: number; name: string; value: string };
   /** `name` begins with the package's own, as "sql.queryEnd" does. */
   packageEvent: { name: string; data: unknown };

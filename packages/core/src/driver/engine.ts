@@ -1,7 +1,7 @@
 import { callSite, type CallSite, capture, type Shipment } from "@firesteel/closure/internal";
 import { FiresteelError } from "@firesteel/values/internal";
 import { readSetting, type Settings } from "../config/settings.js";
-import { type Backend, type BlockKind, type Job, TaskFailedError } from "../contracts/backend.js";
+import { type Backend, type BlockKind, type Job, TaskFailedError, type TaskFailure } from "../contracts/backend.js";
 import type { Emit, EventBodies, FiresteelEvent } from "../contracts/events.js";
 import type { FileSystem } from "../contracts/file-system.js";
 import type { StorageLevel } from "../contracts/storage-level.js";
@@ -19,6 +19,7 @@ import { Run } from "./run.js";
 import { SharedVariables } from "./shared-variables.js";
 import { type JobSeries, ShuffleChanges } from "./shuffle-changes.js";
 import { isEnding } from "./shutdown.js";
+import { failureInfo } from "./task-error.js";
 
 /** A running action. */
 export interface Action<T> extends Promise<T> {
@@ -28,11 +29,13 @@ export interface Action<T> extends Promise<T> {
 
 type Hook = (run: Run) => Promise<void>;
 
-/** What the actions of an iterator share. */
 export interface ActionOptions {
+  /** Shared by the actions of an iterator. */
   readonly series?: JobSeries;
   /** That of the calling code unless given. */
   readonly group?: JobGroup;
+  /** For a package's own work, whose failure is no failed job. */
+  readonly driverOnly?: boolean;
 }
 
 /** Connections of the driver's are closed after this long without an action, or they would keep the process alive. */
@@ -79,7 +82,7 @@ export class Engine implements PlanOwner, FormatEnvironment {
     const { appId, emit } = this;
     this.lastWork = new LastWork(readSetting(settings, "firesteel.stop.timeout"));
     this.beforeJob.add((run) => run.unlessCancelled(modules.loaded()));
-    this.variables = new SharedVariables(emit);
+    this.variables = new SharedVariables(this);
     if (registered.length > 0) this.shippedFileSystems = capture(registered, callSite("new SparkContext")).shipment;
     const [appName, master] = [readSetting(settings, "spark.app.name"), readSetting(settings, "spark.master")];
     const period = readSetting(settings, "spark.cleaner.periodicGC.interval");
@@ -121,6 +124,8 @@ export class Engine implements PlanOwner, FormatEnvironment {
     else if (type === "blockUpdated") this.cleaner.blockUpdated(body as EventBodies["blockUpdated"]);
     if (!this.isObserved) return;
     const event = { type, time: Date.now(), ...body } as FiresteelEvent;
+    // Back ends give the failure as the executor has described it.
+    if (event.type === "taskEnd" && event.error) Object.assign(event, { error: failureInfo(event.error as TaskFailure) });
     for (const listener of [...this.listeners]) {
       try {
         this.groups.outside(() => listener(event));
@@ -147,6 +152,7 @@ export class Engine implements PlanOwner, FormatEnvironment {
       for (const hook of this.afterAction) await hook(run);
       return result;
     })();
+    if (!options.driverOnly) work.catch((error: unknown) => run.failed(error));
     const ended = work.then(leaveGroup, leaveGroup).then(() => this.actionEnded(cancel));
     this.actions.set(cancel, ended);
     const promise = ended.then(() => (isEnding() ? new Promise<T>(() => {}) : work));

@@ -4,7 +4,6 @@ import { readSetting } from "../config/settings.js";
 import { type Job, TaskFailedError } from "../contracts/backend.js";
 import type { JobGroupInfo } from "../contracts/events.js";
 import type { JobContext } from "../contracts/formats.js";
-import { describeFailure } from "../executor/failure.js";
 import { formatContext } from "../files/format-context.js";
 import { describeStages } from "../plan/describe.js";
 import type { PlanNode } from "../plan/node.js";
@@ -12,7 +11,7 @@ import { JobGraph } from "../plan/stages.js";
 import { decodeRecords } from "../storage/blocks.js";
 import type { Engine } from "./engine.js";
 import { JobSeries } from "./shuffle-changes.js";
-import { taskError } from "./task-error.js";
+import { errorInfo, taskError } from "./task-error.js";
 
 export interface CollectOptions {
   /** All of them unless given. */
@@ -30,6 +29,7 @@ const PLANNED = "planned";
 export class Run {
   /** What its jobs have computed. */
   readonly roots = new Set<PlanNode>();
+  private jobFailed = false;
 
   constructor(
     private readonly engine: Engine,
@@ -93,6 +93,21 @@ export class Run {
     };
   }
 
+  /** Makes a failed job of an error that none of its jobs has told of. */
+  failed(error: unknown): void {
+    const { engine, signal, site, group } = this;
+    if (this.jobFailed || signal.aborted || engine.stopped || !engine.isObserved) return;
+    const [jobId, name] = [engine.nextId("job"), `${site.operation} at ${site.location}`];
+    engine.emit("jobStart", { jobId, name, stages: [], ...(group && { group }) });
+    this.announceEnd(jobId, error);
+  }
+
+  private announceEnd(jobId: number, error: unknown): void {
+    this.jobFailed = true;
+    if (this.signal.aborted) this.engine.emit("jobEnd", { jobId, outcome: "cancelled" });
+    else this.engine.emit("jobEnd", { jobId, outcome: "failed", error: errorInfo(error) });
+  }
+
   private async runJob(node: PlanNode, partitions: readonly number[], preparatory: boolean): Promise<Uint8Array[]> {
     const { engine, signal, site, group } = this;
     for (const prepare of engine.beforeJob) await prepare(this);
@@ -131,12 +146,7 @@ export class Run {
       return results;
     } catch (thrown) {
       const error = thrown instanceof TaskFailedError ? taskError(thrown) : thrown;
-      const { name, message, stack } = describeFailure(error);
-      const info = { name, message, stack };
-      engine.emit(
-        "jobEnd",
-        signal.aborted ? { jobId, outcome: "cancelled" } : { jobId, outcome: "failed", error: info },
-      );
+      this.announceEnd(jobId, error);
       throw error;
     } finally {
       engine.variables.forgetScope(scope);

@@ -10,6 +10,7 @@ import {
 import { decodeValue, FiresteelError } from "@firesteel/values/internal";
 import type { BroadcastBlock } from "../contracts/backend.js";
 import type { Emit } from "../contracts/events.js";
+import { safely } from "../executor/error-fields.js";
 import type { ScopeReport } from "../executor/program.js";
 import type { AccumulatorSpec } from "../storage/accumulator-state.js";
 
@@ -34,6 +35,8 @@ export interface AccumulatorEntry {
   merge(update: unknown): void;
   /** Short text for the UI. */
   show(): string;
+  /** What the listeners were last told. */
+  shown?: string;
 }
 
 type Entry = (BroadcastEntry | AccumulatorEntry) & { readonly id: number; readonly owner: SharedVariables };
@@ -41,6 +44,7 @@ type Entry = (BroadcastEntry | AccumulatorEntry) & { readonly id: number; readon
 const entries = new WeakMap<object, Entry>();
 /** Unique in the process, since a class may use the shared variables of several contexts. */
 let lastId = 0;
+const WATCH_MILLIS = 500;
 
 /**
  * Finds a shared variable for a function that is revived on the driver. It sees a broadcast as a task would: as a copy,
@@ -61,15 +65,18 @@ export function resolveOnDriver({ id }: HandleRef, handles: readonly object[], l
   };
 }
 
-/** The broadcasts and accumulators of one context. It keeps none of them alive. */
+/** The broadcasts and accumulators of one context. It keeps none of them alive for long. */
 export class SharedVariables {
   private readonly accumulators = new Map<number, WeakRef<AccumulatorEntry>>();
   private readonly collected = new FinalizationRegistry<number>((id) => this.accumulators.delete(id));
   /** The partitions of each scope that have been counted. */
   private readonly counted = new Map<string, Set<number>>();
-  private readonly changed = new Set<number>();
+  /** The named accumulators that the listeners may have an old value of. */
+  private readonly changed = new Set<AccumulatorEntry>();
+  private timer: NodeJS.Timeout | undefined;
+  private closed = false;
 
-  constructor(private readonly emit: Emit) {}
+  constructor(private readonly events: { readonly emit: Emit; readonly isObserved: boolean }) {}
 
   /** Makes `object` travel as a reference to `entry`, and returns its id. */
   register(object: object, entry: BroadcastEntry | AccumulatorEntry): number {
@@ -79,6 +86,9 @@ export class SharedVariables {
     if (entry.kind === "accumulator") {
       this.accumulators.set(id, new WeakRef(entry));
       this.collected.register(entry, id);
+      this.touch(entry);
+      this.announce();
+      if (entry.name !== undefined && !this.timer && !this.closed) this.watch(WATCH_MILLIS);
     }
     return id;
   }
@@ -120,8 +130,9 @@ export class SharedVariables {
       if (counted.has(partition)) continue;
       this.counted.set(scope, counted.add(partition));
       for (const [id, update] of updates) {
-        this.accumulators.get(id)?.deref()?.merge(decodeValue(update, liveClasses));
-        this.changed.add(id);
+        const entry = this.accumulators.get(id)?.deref();
+        entry?.merge(decodeValue(update, liveClasses));
+        this.touch(entry);
       }
     }
   }
@@ -130,12 +141,38 @@ export class SharedVariables {
     this.counted.delete(scope);
   }
 
+  touch(entry: AccumulatorEntry | undefined): void {
+    if (entry?.name !== undefined && !this.closed) this.changed.add(entry);
+  }
+
   /** Tells the listeners of the named accumulators that have changed. */
   announce(): void {
-    for (const id of this.changed) {
-      const entry = this.accumulators.get(id)?.deref();
-      if (entry?.name !== undefined) this.emit("accumulatorUpdated", { id, name: entry.name, value: entry.show() });
-    }
+    const changed = [...this.changed] as (AccumulatorEntry & Entry)[];
     this.changed.clear();
+    for (const entry of this.events.isObserved ? changed : []) {
+      const [before, value] = [entry.shown, (entry.shown = safely(entry.show, "(its value cannot be read)"))];
+      if (value !== before) this.events.emit("accumulatorUpdated", { id: entry.id, name: entry.name!, value });
+    }
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.announceAll();
+    this.closed = true;
+  }
+
+  /** The driver may change an accumulator of the user's own class at any time, and only a look can tell. */
+  private announceAll(): void {
+    for (const entry of this.accumulators.values()) this.touch(entry.deref());
+    this.announce();
+  }
+
+  /** Values that are slow to read are looked at less often. */
+  private watch(pause: number): void {
+    this.timer = setTimeout(() => {
+      const began = performance.now();
+      this.announceAll();
+      if (!this.closed) this.watch(Math.max(WATCH_MILLIS, 100 * (performance.now() - began)));
+    }, pause).unref();
   }
 }

@@ -4,6 +4,8 @@ export interface Stoppable {
   /** The work that comes before anything is cancelled, if there is some. It has a time limit of its own. */
   finish(): Promise<void> | undefined;
   stop(): Promise<void>;
+  /** Tells the listeners that the application is over, unless it has. */
+  announceEnd(): void;
   kill(): void;
 }
 
@@ -12,8 +14,12 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const GRACE_MILLIS = 5000;
 
 const open = new Set<Stoppable>();
-let signalled = false;
+let signalled: NodeJS.Signals | undefined;
 let ending = false;
+
+function announceEnds(): void {
+  for (const context of open) context.announceEnd();
+}
 
 function killAll(): void {
   for (const context of open) context.kill();
@@ -23,6 +29,7 @@ function killAll(): void {
 function onSignal(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 1) return;
   const end = (): void => {
+    announceEnds();
     killAll();
     listen("off");
     process.kill(process.pid, signal);
@@ -33,7 +40,7 @@ function onSignal(signal: NodeJS.Signals): void {
     void Promise.allSettled([...open].map((context) => context.stop())).then(end);
   };
   if (signalled) return end();
-  signalled = true;
+  signalled = signal;
   const finishing = [...open].flatMap((context) => context.finish() ?? []);
   if (finishing.length === 0) stop();
   else void Promise.all(finishing).then(stop);
@@ -41,8 +48,15 @@ function onSignal(signal: NodeJS.Signals): void {
 
 function listen(how: "on" | "off"): void {
   process[how]("exit", killAll);
-  // First, so that it also sees a listener that was added with `once`.
-  for (const signal of SIGNALS) process[how === "on" ? "prependListener" : "off"](signal, onSignal);
+  // First, so that the event log is still open, and so that `onSignal` sees a listener that was added with `once`.
+  const first = how === "on" ? "prependListener" : "off";
+  process[first]("exit", announceEnds);
+  for (const signal of SIGNALS) process[first](signal, onSignal);
+}
+
+/** The signal that the process is going to end by, if any. */
+export function endingSignal(): string | undefined {
+  return signalled;
 }
 
 /** Whether a signal is ending the process. Actions then stay pending, so that the script does not go on or complain. */

@@ -1,10 +1,14 @@
 import { basename, isAbsolute } from "node:path";
 import { isFiresteelFile, mapStack, parseFrame } from "@firesteel/closure/internal";
 import { FiresteelError } from "@firesteel/values/internal";
+import { HIDDEN, SECRET_IN_URL } from "../config/secrets.js";
 import type { TaskFailedError, TaskFailure } from "../contracts/backend.js";
-import { readField } from "../executor/error-fields.js";
+import type { ErrorInfo } from "../contracts/events.js";
+import { readField, safely } from "../executor/error-fields.js";
+import { describeFailure } from "../executor/failure.js";
 
 const BUILT_IN = [TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError];
+const MAX_SHOWN_CAUSES = 8;
 
 /** The frames of a stack that are neither Firesteel's nor Node's. */
 function outerFrames(stack: string): { text: string; file: string; line: number }[] {
@@ -48,4 +52,26 @@ export function taskError({ failure, stage, partition, attempts }: TaskFailedErr
     ` (${frame ? `at ${frame}, ` : ""}in partition ${partition} of ${stage.name}${tries})`;
   const error = rebuild(failure, where);
   return "partition" in error ? error : Object.assign(error, { partition });
+}
+
+/** Whatever the driver has thrown, as events tell of it. */
+export function errorInfo(thrown: unknown): ErrorInfo {
+  const describe = (error: unknown, above: readonly unknown[]): ErrorInfo => {
+    const { name, message: whole, stack } = describeFailure(error);
+    const message = whole.replace(SECRET_IN_URL, HIDDEN);
+    const below = stack.replace(whole, "");
+    const frames = outerFrames(below).map(({ text }) => text);
+    // As in `rebuild`, the engine's frames stay only if they are all there is to report.
+    const lines = frames.length > 0 || name === "FiresteelError" ? frames : below.split("\n").filter(parseFrame);
+    const info = { name, message, stack: [`${name}: ${message}`, ...lines].join("\n") };
+    const [cause, chain] = [safely(() => (error as Error).cause, undefined), [...above, error]];
+    const isLast = cause === undefined || chain.includes(cause) || chain.length > MAX_SHOWN_CAUSES;
+    return isLast ? info : { ...info, cause: describe(cause, chain) };
+  };
+  return describe(thrown, []);
+}
+
+/** The same for what a task has thrown, whose frames are those of compiled code. */
+export function failureInfo(failure: TaskFailure): ErrorInfo {
+  return errorInfo(rebuild(failure, () => ""));
 }

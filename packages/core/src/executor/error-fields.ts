@@ -1,20 +1,15 @@
 // The fields of an error, as JSON of a bounded size and without the credentials that a client's error holds.
 import { EventEmitter } from "node:events";
 import { types } from "node:util";
+import { HIDDEN, SECRET_IN_URL, SECRET_WORDS } from "../config/secrets.js";
 import type { FieldValue, TaskFailure } from "../contracts/backend.js";
 
 const MAX_DEPTH = 24;
 const MAX_TEXT = 20_000;
 /** What a value counts for besides its text. */
 const VALUE_COST = 16;
-const HIDDEN = "********";
 
-const SECRET_WORDS = "secret|passw|passphrase|pwd|token|credential|authorization|cookie|signature";
-const SECRET_NAME = new RegExp(`${SECRET_WORDS}|(access|api|private)[._-]?key|^(auth|_headers?|rawHeaders)$`, "i");
-const SECRET_IN_URL = new RegExp(
-  `(?<=://[^/\\s:@]{0,200}:)[^/\\s]{1,500}(?=@)|(?<=[?&][\\w-]{0,40}(?:${SECRET_WORDS}|key|sig)[\\w-]{0,40}=)[^&\\s]+`,
-  "gi",
-);
+const SECRET_NAME = new RegExp(`${SECRET_WORDS}|authorization|cookie|signature|^(auth|_headers?|rawHeaders)$`, "i");
 const HARMLESS_HEADER = /^(accept|content-(type|length|encoding)|date|etag|retry-after)$|request-?id$|rate-?limit/i;
 const REQUEST_CONTENT = new Set(["data", "body", "json", "form", "params", "searchParams"]);
 
@@ -112,7 +107,7 @@ export class FieldWriter {
       if (this.room <= 0) return [...written, ["…", "[more]"]];
       const name = typeof key === "string" ? key : "";
       const value = read(key);
-      const hidden = isSecret(name, value) || (isRequest && REQUEST_CONTENT.has(name));
+      const hidden = isSecretField(name, value) || (isRequest && REQUEST_CONTENT.has(name));
       written.push([this.write(key), this.write(value, hide ? !HARMLESS_HEADER.test(name) : hidden)]);
     }
     return written;
@@ -120,7 +115,7 @@ export class FieldWriter {
 }
 
 /** Any HTTP header may be a credential, whatever its name. The headers of a table are only text. */
-export function isSecret(name: string, value: unknown): boolean {
+export function isSecretField(name: string, value: unknown): boolean {
   if (!/^headers?$/i.test(name)) return SECRET_NAME.test(name);
   return typeof value === "object" && safely(() => !Array.isArray(value) || typeof value[0] !== "string", true);
 }

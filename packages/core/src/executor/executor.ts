@@ -47,6 +47,8 @@ const DESTROYED = {
   },
 };
 
+const PROGRESS_MILLIS = 500;
+
 /** Runs tasks, one at a time. It owns its process: an error that nothing catches fails the task that caused it. */
 export class Executor {
   private readonly programs = new Map<number, Program>();
@@ -72,6 +74,8 @@ export class Executor {
     const controller = new AbortController();
     const cancel = (): void => controller.abort(request.signal.reason);
     request.signal.addEventListener("abort", cancel);
+    // A task that computes reports between its batches. This is for one that waits.
+    const reporting = setInterval(() => request.progress?.(metrics), PROGRESS_MILLIS).unref();
     let task: RunningTask | undefined;
     try {
       return await this.strayErrors.run(async () => {
@@ -99,6 +103,7 @@ export class Executor {
       await nextTurn();
       return { ok: false, failure: describeFailure(error), metrics };
     } finally {
+      clearInterval(reporting);
       request.signal.removeEventListener("abort", cancel);
       this.classes?.end();
       this.scope = undefined;

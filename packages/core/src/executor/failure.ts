@@ -1,7 +1,7 @@
 import { inspect, types } from "node:util";
 import { errorCode } from "@firesteel/values/internal";
 import type { FieldValue, TaskFailure } from "../contracts/backend.js";
-import { FieldWriter, isSecret, readField, safely, shortened } from "./error-fields.js";
+import { FieldWriter, isSecretField, readField, safely, shortened } from "./error-fields.js";
 
 const MAX_CAUSES = 32;
 const MAX_FIELDS = 200;
@@ -69,7 +69,7 @@ function fieldsOf(thrown: unknown, writer: FieldWriter, chained: boolean): Pick<
     const spare = Math.max(0, writer.room - FIELD_ROOM);
     writer.room -= spare;
     // A parser's error has a `token` too.
-    properties.push([key, writer.write(value, key !== "token" && isSecret(key, value))]);
+    properties.push([key, writer.write(value, key !== "token" && isSecretField(key, value))]);
     writer.room += spare;
     if (!enumerable) hidden.push(key);
   }

@@ -54,6 +54,11 @@ export class ExecutorProcess implements Slot {
     return this.child.pid;
   }
 
+  /** Whether the driver has ended it. */
+  get killed(): boolean {
+    return this.child.killed;
+  }
+
   start({ stage, partition, attemptNumber, writes }: Launch): void {
     const { programId } = stage;
     const program = programId === this.lastProgramId ? undefined : stage.program();

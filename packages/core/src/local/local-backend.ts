@@ -159,7 +159,9 @@ export class LocalBackend implements Backend {
     if (this.stopped) return;
     remove(scratchFolder(this.directory, executor.id));
     this.scheduler.executorEnded(executor, end);
-    if (executor.ready) this.options.emit("executorRemoved", { executorId: executor.id, reason: `It ${end.reason}.` });
+    const crashed = !executor.killed;
+    const reason = crashed ? `It ${end.reason}.` : "It was ended, since a cancelled task would not stop.";
+    if (executor.ready) this.options.emit("executorRemoved", { executorId: executor.id, reason, crashed });
     if (executor.ready || ++this.falseStarts < MAX_FALSE_STARTS * this.shape.executors) return this.fillPool();
     if (this.executors.size > 0) return;
     const advice = "See its output above, and check NODE_OPTIONS and firesteel.executor.nodeOptions.";

@@ -210,10 +210,9 @@ export class Scheduler {
     kind: "failure" | "loss",
     metrics?: TaskMetrics,
   ): void {
-    const { name, message, stack } = failure;
     const ending = job.failure
       ? { outcome: "cancelled" as const }
-      : { outcome: "failed" as const, error: { name, message, stack } };
+      : { outcome: "failed" as const, error: failure };
     this.options.emit("taskEnd", { ...info, metrics, ...ending });
     const history = run.history(info.partition);
     const forGood =

@@ -10,9 +10,10 @@ function visibleParents(node: PlanNode): PlanNode[] {
 }
 
 function rddInfo(node: PlanNode): RddInfo {
-  const { id, name, site, cache } = node;
+  const { id, name, site, cache, body } = node;
   const parents = visibleParents(node).map((parent) => parent.id);
-  return { id, operation: site.operation, location: site.location, name, parents, storageLevel: cache?.level.name };
+  const { operation, location } = site;
+  return { id, operation, location, name, numPartitions: body.numPartitions, parents, storageLevel: cache?.level.name };
 }
 
 /** Parents first. */

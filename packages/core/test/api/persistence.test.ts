@@ -104,7 +104,8 @@ describe("with room to spare", () => {
     world.sc.register(seen, "seen");
     await world.sc.range(0, 30, 1, 4).foreach((x) => seen.add(x % 3));
     expect([seen.value, seen.adds]).toEqual([[0, 1, 2, 9], 31]);
-    expect(world.of("accumulatorUpdated")).toMatchObject([{ name: "seen", value: "[ 0, 1, 2, 9 ]" }]);
+    expect(world.of("accumulatorUpdated")).toContainEqual(expect.objectContaining({ name: "seen", value: "[ 9 ]" }));
+    expect(world.of("accumulatorUpdated").at(-1)).toMatchObject({ name: "seen", value: "[ 0, 1, 2, 9 ]" });
   });
 
   test("a zero that is not neutral counts once, and the passes that prepare an action not at all", async () => {

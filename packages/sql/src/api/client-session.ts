@@ -1,12 +1,12 @@
 // The sessions that a server gives its clients.
 import type { Action } from "@firesteel/core";
 import { callSite, qualifyPath, runOnDriver } from "@firesteel/core/extension";
-import { isSecret } from "../commands/details.js";
 import { stream } from "../session/results.js";
 import type { Queries, SizedBatch } from "../session/runner.js";
 import { NO_NAMES, type Scope } from "../session/session.js";
 import type { Field } from "../types/data-type.js";
 import { unsupported } from "../types/errors.js";
+import { isSecretOption } from "../types/secrets.js";
 import type { SparkSession } from "./spark-session.js";
 
 export interface ResultBatch extends SizedBatch {
@@ -29,7 +29,7 @@ export class ClientSession {
     this.spark = program.newSession();
     const { session } = this.spark;
     const { settings } = program.session;
-    const secrets = [...settings.values].filter(([key, value]) => isSecret(key, value));
+    const secrets = [...settings.values].filter(([key, value]) => isSecretOption(key, value));
     session.settings = session.initialSettings = secrets.reduce((rest, [key]) => rest.without(key), settings);
     session.client = { user, folders };
   }

@@ -3,15 +3,10 @@ import { type Catalog, CATALOG_NAME, checkUsable, type FullName, showName } from
 import type { Properties, StoredRelation } from "../catalog/contents.js";
 import { quoteIfNeeded } from "../types/data-type.js";
 import { unsupported } from "../types/errors.js";
+import { isSecretOption } from "../types/secrets.js";
 import { shownPath } from "./databases.js";
 
-const SECRET = /secret|passw|pwd|token|credential|url|(access|api|private)[._-]?key/i;
-
-/** By its name, or by a password in a URL. */
-export const isSecret = (key: string, value: string): boolean =>
-  SECRET.test(key) || /passw|:\/\/[^/\s]*:[^/\s]*@/i.test(value);
-
-export const hidden = (key: string, value: string): string => (SECRET.test(key) ? "*********(redacted)" : value);
+export const hidden = (key: string, value: string): string => (isSecretOption(key, value) ? "*********(redacted)" : value);
 
 export const sortedPairs = (properties: Properties = {}): [string, string][] =>
   Object.entries(properties)

@@ -86,5 +86,8 @@ async function carryOut(statement: Statement, execution: Execution): Promise<Rel
 
 /** Checks a query, or carries out a command. Gives the relation that has the statement's result. */
 export function runStatement(session: Session, site: CallSite, statement: Statement): Action<Relation> {
-  return session.action(site, (execution) => carryOut(statement, execution));
+  return session.action(site, (execution) => {
+    if (statement.origin?.sql) execution.texts.add(statement.origin.sql.text);
+    return carryOut(statement, execution);
+  });
 }

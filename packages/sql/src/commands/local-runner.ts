@@ -11,8 +11,14 @@ export function localRunner(session: Session): Runner {
   return {
     cache: session.shared.cache,
     action: (site, body) => session.action(site, body),
-    sql: (site, text, parameters) =>
-      runStatement(session, site, parseStatement(substituteVariables(text, session.settings), parameters)),
+    sql(site, text, parameters) {
+      try {
+        return runStatement(session, site, parseStatement(substituteVariables(text, session.settings), parameters));
+      } catch (error) {
+        session.shared.monitor.refused(site, text, error);
+        throw error;
+      }
+    },
     run: (site, statement) => runStatement(session, site, statement),
     table: (relation) => session.pin(relation),
     register: (function_) => session.define("functions", function_.name, function_),

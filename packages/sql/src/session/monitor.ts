@@ -1,10 +1,12 @@
 // Shows the queries that run: in the web UI's SQL tab, and as a bar on a terminal.
 import type { SparkContext } from "@firesteel/core";
-import { addTab, readSettings, settingParsers, type Tab } from "@firesteel/core/extension";
+import { errorMessage } from "@firesteel/core/connector";
+import { addTab, type CallSite, readSettings, settingParsers, type Tab, type TabCells } from "@firesteel/core/extension";
 import { explainPlan } from "../analyzer/index.js";
 import type { Plan } from "../resolved/plan.js";
 import { withoutSecrets } from "../types/secrets.js";
 import type { Execution } from "./execution.js";
+import { FoundAsync } from "./user-functions.js";
 
 const SETTINGS = {
   "spark.ui.enabled": { fallback: "false", parse: settingParsers.boolean },
@@ -22,13 +24,18 @@ const COLUMNS = {
   error: { title: "Error", kind: "code" },
 } as const;
 
+type Cells = TabCells<keyof typeof COLUMNS>;
+
+const failure = (error: unknown): Cells => ({ status: "failed", error: withoutSecrets(errorMessage(error)) });
+
 const SHOWN_AFTER_MILLIS = 1000;
 const REFRESH_MILLIS = 200;
 const BAR_WIDTH = 20;
 const CLEAR_LINE = "\r\x1b[K";
 
 export class QueryMonitor {
-  readonly #rows = new WeakMap<Execution, number>();
+  /** By an action's job, which stays the same when the action starts again. */
+  readonly #rows = new WeakMap<object, number>();
   readonly #recorded: boolean;
   readonly #drawn: boolean;
   #tab: Tab<keyof typeof COLUMNS> | undefined;
@@ -42,37 +49,48 @@ export class QueryMonitor {
     this.#drawn = settings["spark.ui.showConsoleProgress"] && process.stderr.isTTY && process.env.TERM !== "dumb";
   }
 
-  /** An action gets a row once it runs a plan, so one that only checks a query has none. */
+  /** An action gets a row once it runs a plan or fails, so one that only checks a query has none. */
   planned(execution: Execution, plan: Plan): void {
-    if (!this.#recorded || this.#rows.has(execution)) return;
-    const { site, texts, startMicros } = execution;
-    this.#rows.set(execution, ++this.#lastRow);
-    this.#tab ??= addTab(this.sc, { id: "sql", title: "SQL", columns: COLUMNS });
-    this.#tab.update(this.#lastRow, {
-      action: `${site.operation} at ${site.location}`,
-      status: "running",
-      started: Number(startMicros / 1000n),
-      query: withoutSecrets([...texts].join(";\n")),
-      plan: withoutSecrets(explainPlan(plan)),
-    });
+    if (!this.#recorded || this.#rows.has(execution.run.job)) return;
+    this.#begin(execution, { status: "running", plan: withoutSecrets(explainPlan(plan)) });
+  }
+
+  /** For a text that cannot be parsed. */
+  refused(site: CallSite, text: string, error: unknown): void {
+    if (this.#recorded) this.#add(site, text, { started: Date.now(), duration: 0, ...failure(error) });
   }
 
   async watch<T>(execution: Execution, body: (execution: Execution) => Promise<T>): Promise<T> {
+    const { job } = execution.run;
     const stopDrawing = this.#draw(execution);
-    const end = (status: string, error?: string): void => {
-      stopDrawing?.();
-      const row = this.#rows.get(execution);
-      if (row) this.#tab?.update(row, { status, error, duration: Date.now() - Number(execution.startMicros / 1000n) });
+    const end = (cells: Cells): void => {
+      const row = this.#rows.get(job);
+      if (row) this.#tab?.update(row, { ...cells, duration: Date.now() - Number(execution.startMicros / 1000n) });
     };
     try {
       const result = await body(execution);
-      end("succeeded");
+      end({ status: "succeeded" });
       return result;
     } catch (error) {
-      if (execution.run.job.signal.aborted) end("cancelled");
-      else end("failed", withoutSecrets(String((error as Error).message)));
+      if (job.signal.aborted) end({ status: "cancelled" });
+      else if (this.#recorded && !(error instanceof FoundAsync && execution.repeatable)) {
+        if (!this.#rows.has(job)) this.#begin(execution, {});
+        end(failure(error));
+      }
       throw error;
+    } finally {
+      stopDrawing?.();
     }
+  }
+
+  #begin({ run, site, texts, startMicros }: Execution, cells: Cells): void {
+    this.#rows.set(run.job, this.#add(site, [...texts].join(";\n"), { started: Number(startMicros / 1000n), ...cells }));
+  }
+
+  #add({ operation, location }: CallSite, text: string, cells: Cells): number {
+    this.#tab ??= addTab(this.sc, { id: "sql", title: "SQL", columns: COLUMNS });
+    this.#tab.update(++this.#lastRow, { action: `${operation} at ${location}`, query: withoutSecrets(text), ...cells });
+    return this.#lastRow;
   }
 
   #draw(execution: Execution): (() => void) | undefined {

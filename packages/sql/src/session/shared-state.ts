@@ -1,7 +1,7 @@
 // What all sessions of one SparkContext have in common.
 import { availableParallelism, tmpdir, totalmem } from "node:os";
 import { FiresteelError, type SparkContext } from "@firesteel/core";
-import { onStop, readSettings, settingParsers } from "@firesteel/core/extension";
+import { onStop, settingParsers, useSettings } from "@firesteel/core/extension";
 import { Engine } from "../duckdb/engine.js";
 import type { ReadNode, TableNode } from "../plan/relation.js";
 import type { TableSource } from "../resolved/source.js";
@@ -40,7 +40,7 @@ export class SharedState {
   readonly #open: () => Promise<Engine>;
 
   private constructor(readonly sc: SparkContext) {
-    const settings = readSettings(SETTINGS, sc.getConf().getAll());
+    const settings = useSettings(sc, SETTINGS);
     const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
     const asked = Number(/^local\[(\d+)/.exec(sc.master)?.[1] ?? (sc.master === "local" ? 1 : Infinity));
     this.monitor = new QueryMonitor(sc);

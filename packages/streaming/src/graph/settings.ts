@@ -1,5 +1,5 @@
 import type { SparkContext } from "@firesteel/core";
-import { readSettings, type Setting, settingParsers, type SettingValues } from "@firesteel/core/extension";
+import { type Setting, settingParsers, type SettingValues, useSettings } from "@firesteel/core/extension";
 
 const { boolean, size, time, wholeNumber } = settingParsers;
 const positive = (text: string, key: string): number => wholeNumber(text, key, 1);
@@ -24,5 +24,5 @@ const SETTINGS = {
 export type Settings = SettingValues<typeof SETTINGS>;
 
 export function settingsOf(sc: SparkContext): Settings {
-  return readSettings(SETTINGS, sc.getConf().getAll());
+  return useSettings(sc, SETTINGS);
 }
