@@ -1,5 +1,6 @@
-import type { Application, Job, Stage } from "./application.js";
+import type { Application } from "./application.js";
 import type * as View from "./client/views.js";
+import type { Job, Stage } from "./job-index.js";
 import { MEASURES, measureOf, spreadOf } from "./task-statistics.js";
 import { timelineOf } from "./timeline.js";
 
@@ -28,25 +29,28 @@ export async function answer(applications: Applications, path: string[], query: 
   const app = await applications.get(appId);
   if (!app) throw new HttpError(404, `There is no application ${appId}.`);
 
+  const { jobs, stages, tasks } = app.index;
+  const summary = app.lifetime.summary();
+  const { now } = summary;
   switch ([collection, id === undefined ? id : ":id", part].filter(Boolean).join("/")) {
     case "":
-      return applicationView(app);
+      return applicationView(app, summary);
     case "timeline":
-      return timelineOf(app.tasks, app.now);
+      return timelineOf(tasks, now);
     case "jobs":
-      return pageOf([...app.jobs.values()].map((job) => job.view).reverse(), query);
+      return pageOf([...jobs.values()].map((job) => job.view).reverse(), query);
     case "jobs/:id":
-      return jobDetail(app, find(app.jobs, "job", id));
+      return jobDetail(app, find(jobs, "job", id));
     case "jobs/:id/timeline":
-      return timelineOf(tasksOfJob(app, find(app.jobs, "job", id)), app.now);
+      return timelineOf(tasksOfJob(app, find(jobs, "job", id)), now);
     case "stages":
-      return pageOf([...app.stages.values()].map((stage) => stage.view).reverse(), query);
+      return pageOf([...stages.values()].map((stage) => stage.view).reverse(), query);
     case "stages/:id":
-      return stageDetail(app, find(app.stages, "stage", id));
+      return stageDetail(app, find(stages, "stage", id), now);
     case "stages/:id/timeline":
-      return timelineOf(tasksOfStage(app, find(app.stages, "stage", id)), app.now);
+      return timelineOf(tasksOfStage(app, find(stages, "stage", id)), now);
     case "stages/:id/tasks":
-      return pageOf(sorted(tasksOfStage(app, find(app.stages, "stage", id)), query.get("sort"), app.now), query);
+      return pageOf(sorted(tasksOfStage(app, find(stages, "stage", id)), query.get("sort"), now), query);
     case "tabs/:id": {
       const tab = app.tabs.get(id);
       if (!tab) throw new HttpError(404, `There is no tab ${id}.`);
@@ -59,7 +63,9 @@ export async function answer(applications: Applications, path: string[], query: 
     case "accumulators":
       return [...app.accumulators.values()];
     case "settings":
-      return app.settings;
+      return app.lifetime.started?.settings ?? {};
+    case "defaults":
+      return app.defaults;
     default:
       throw unknownPath();
   }
@@ -75,32 +81,29 @@ function find<T>(items: ReadonlyMap<number, T>, kind: string, id: string): T {
   return item;
 }
 
-const tasksOfJob = (app: Application, job: Job): View.TaskView[] => app.tasks.filter((t) => t.jobId === job.view.id);
-const tasksOfStage = (app: Application, stage: Stage): View.TaskView[] =>
-  app.tasks.filter((task) => task.stageId === stage.info.id);
+const tasksOfJob = ({ index }: Application, job: Job): View.TaskView[] =>
+  index.tasks.filter((task) => task.jobId === job.view.id || job.shared.has(task));
+const tasksOfStage = ({ index }: Application, stage: Stage): View.TaskView[] =>
+  index.tasks.filter((task) => task.stageId === stage.info.id);
 
-function applicationView(app: Application): View.ApplicationView {
-  const status = app.work.end !== undefined ? "finished" : app.live ? "running" : "incomplete";
+function applicationView(app: Application, summary: View.ApplicationSummary): View.ApplicationView {
+  const { index, revision, lifetime } = app;
   const tabs = Array.from(app.tabs.values(), ({ layout: { id, title } }) => ({ id, title }));
-  return { ...app.work, ...app.summary, status, now: app.now, revision: app.revision, jobs: app.jobCounts, tabs };
+  return { ...index.work, ...summary, error: lifetime.failure?.error, revision, jobs: index.counts, tabs };
 }
 
-function jobDetail(app: Application, job: Job): View.JobDetail {
-  const runs = [...job.runs.values()].map((run) => ({ run, stage: app.stages.get(run.id)! }));
-  return {
-    ...job.view,
-    stages: runs.map(({ run, stage }) => ({ ...stage.info, ...run })),
-    failures: runs.flatMap(({ run, stage }) => (run.tasks.failed > 0 ? [...stage.failures.values()] : [])),
-  };
+function jobDetail({ index }: Application, job: Job): View.JobDetail {
+  const stages = Array.from(job.runs.values(), (run) => ({ ...index.stages.get(run.id)!.info, ...run }));
+  return { ...job.view, stages, ...job.failures.view() };
 }
 
-function stageDetail(app: Application, stage: Stage): View.StageDetail {
+function stageDetail(app: Application, stage: Stage, now: number): View.StageDetail {
   return {
     ...stage.info,
     ...stage.view,
     jobIds: [...stage.jobIds],
-    failures: [...stage.failures.values()],
-    ...spreadOf(tasksOfStage(app, stage), stage.info.numPartitions),
+    ...stage.failures.view(),
+    ...spreadOf(tasksOfStage(app, stage), stage.info.numPartitions, now),
   };
 }
 

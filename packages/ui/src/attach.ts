@@ -2,7 +2,8 @@ import type { FiresteelEvent } from "@firesteel/core";
 import { readSettings, type Setting, settingParsers } from "@firesteel/core/extension";
 import { channel } from "node:diagnostics_channel";
 import { Application, DEFAULT_RETENTION } from "./application.js";
-import { eventLogPath, EventLogWriter, isRemote } from "./event-log.js";
+import { DEFAULT_LOG_FOLDER, eventLogPath, isRemote } from "./event-log.js";
+import { EventLogWriter } from "./event-log-writer.js";
 import { type ServerOptions, startServer, type UiServer } from "./server.js";
 
 const integer = (fallback: number, least: number, most = 1e9): Setting<number> & { fallback: string } => ({
@@ -17,7 +18,8 @@ const SETTINGS = {
   "spark.ui.retainedJobs": integer(DEFAULT_RETENTION.jobs, 1),
   "spark.ui.retainedTasks": integer(DEFAULT_RETENTION.tasks, 1),
   "spark.eventLog.enabled": { parse: settingParsers.boolean },
-  "firesteel.ui.host": { parse: settingParsers.text },
+  "spark.eventLog.dir": { fallback: DEFAULT_LOG_FOLDER, parse: settingParsers.text },
+  "firesteel.ui.host": { fallback: "127.0.0.1", parse: settingParsers.text },
   "firesteel.ui.retainedRows": integer(DEFAULT_RETENTION.rows, 1),
 };
 
@@ -45,16 +47,17 @@ export function attach(sc: EventSource): { close(): Promise<void> } {
     rows: settings["firesteel.ui.retainedRows"],
   };
 
-  const logFolder = conf.get("spark.eventLog.dir");
+  const logFolder = settings["spark.eventLog.dir"];
   // On a cluster Spark keeps a log too, and a folder on HDFS or the like is meant for that one alone.
-  const isForSpark = !(conf.get("spark.master") ?? "local").startsWith("local") && isRemote(logFolder ?? "");
+  const isForSpark = !(conf.get("spark.master") ?? "local").startsWith("local") && isRemote(logFolder);
   const log =
     settings["spark.eventLog.enabled"] && !isForSpark
       ? new EventLogWriter(eventLogPath(logFolder), sc.applicationId)
       : undefined;
   const app = settings["spark.ui.enabled"] ? new Application(true, retention) : undefined;
   const server = app && serve(app, sc.applicationId, options);
-  const unsubscribe = sc.onEvent((event) => {
+  const unsubscribe = sc.onEvent((heard) => {
+    const event = heard.type === "applicationStart" ? withOwnDefaults(heard) : heard;
     app?.apply(event);
     log?.write(event);
   });
@@ -67,12 +70,21 @@ export function attach(sc: EventSource): { close(): Promise<void> } {
   };
 }
 
+function withOwnDefaults(start: FiresteelEvent<"applicationStart">): FiresteelEvent {
+  if (!start.defaults) return start;
+  const defaults = { ...start.defaults };
+  for (const [key, { fallback }] of Object.entries<Setting<unknown>>(SETTINGS)) {
+    if (fallback !== undefined && !(key in start.settings)) defaults[key] = fallback;
+  }
+  return { ...start, defaults };
+}
+
 /** A job matters more than its UI, so a failure to listen is only a warning. */
 async function serve(app: Application, appId: string, options: ServerOptions): Promise<UiServer | undefined> {
   const listening = channel("firesteel.ui.listening");
   try {
     const server = await startServer(
-      { list: async () => [app.summary], get: async (id) => (id === app.summary.id ? app : undefined) },
+      { list: async () => [app.lifetime.summary()], get: async (id) => (id === appId ? app : undefined) },
       options,
     );
     if (listening.hasSubscribers) listening.publish({ appId, url: server.url });

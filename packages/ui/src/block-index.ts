@@ -12,6 +12,11 @@ export class BlockIndex {
     if (rdd.storageLevel !== undefined) this.persisted.set(rdd.id, rdd);
   }
 
+  rename(rddId: number, name: string): void {
+    const rdd = this.persisted.get(rddId);
+    if (rdd) this.persisted.set(rddId, { ...rdd, name });
+  }
+
   update(block: Block): void {
     const blocks = this.blocks.get(block.rddId) ?? new Map<string, Block>();
     this.blocks.set(block.rddId, blocks);
@@ -39,6 +44,8 @@ export class BlockIndex {
       return {
         id,
         name: rdd ? (rdd.name ?? `${rdd.operation} at ${rdd.location}`) : `RDD ${id}`,
+        callSite: rdd && `${rdd.operation} at ${rdd.location}`,
+        numPartitions: rdd?.numPartitions,
         storageLevel: rdd?.storageLevel,
         cachedPartitions: new Set(blocks.map((block) => block.partition)).size,
         memoryBytes: blocks.reduce((sum, block) => sum + block.memoryBytes, 0),

@@ -1,20 +1,21 @@
 // An event log is JSON Lines: the header, then one event a line. Readers ignore unknown event types and fields.
-import { FiresteelError, type FiresteelEvent } from "@firesteel/core";
-import { closeSync, createReadStream, mkdirSync, openSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { FiresteelError } from "@firesteel/core";
+import { createReadStream } from "node:fs";
+import { resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { text as readText } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
+import type { LogEvent } from "./lifetime.js";
 
-const HEADER = { format: "firesteel-events", version: 1 };
-const FLUSH_CHARACTERS = 1 << 16;
-const FLUSH_MS = 1000;
-
+export const HEADER = { format: "firesteel-events", version: 1 };
 export const EVENT_LOG_EXTENSION = ".jsonl";
+export const DEFAULT_LOG_FOLDER = "firesteel-events";
+const LAST_EVENTS = 8;
 
 export const isRemote = (location: string): boolean => /^(?!file:)[a-z][a-z\d+.-]+:\/\//i.test(location);
 
 /** The local path that a setting or an argument names. */
-export function eventLogPath(location = "firesteel-events"): string {
+export function eventLogPath(location = DEFAULT_LOG_FOLDER): string {
   if (location.startsWith("file:")) return fileURLToPath(location);
   if (!isRemote(location)) return resolve(location);
   const scheme = location.slice(0, location.indexOf(":"));
@@ -24,62 +25,8 @@ export function eventLogPath(location = "firesteel-events"): string {
   );
 }
 
-export class EventLogWriter {
-  private readonly path: string;
-  private descriptor: number | undefined;
-  private pending = `${JSON.stringify(HEADER)}\n`;
-  private timer: NodeJS.Timeout | undefined;
-  private ended = false;
-
-  constructor(folder: string, appId: string) {
-    this.path = join(folder, appId.replace(/[^\w.-]/g, "_") + EVENT_LOG_EXTENSION);
-    try {
-      mkdirSync(folder, { recursive: true });
-      this.descriptor = openSync(this.path, "wx");
-    } catch (cause) {
-      const advice = "Set spark.eventLog.dir to a folder that can be written.";
-      throw new FiresteelError("EVENT_LOG_NOT_WRITABLE", `${(cause as Error).message}. ${advice}`, { cause });
-    }
-    process.on("exit", this.close);
-  }
-
-  write(event: FiresteelEvent): void {
-    if (event.type === "taskProgress" || this.descriptor === undefined) return;
-    this.ended ||= event.type === "applicationEnd";
-    this.pending += `${JSON.stringify(event)}\n`;
-    if (this.pending.length >= FLUSH_CHARACTERS) this.flush();
-    else this.timer ??= setTimeout(() => this.flush(), FLUSH_MS).unref();
-  }
-
-  /** Also runs at exit, as a script need not stop its context. */
-  readonly close = (): void => {
-    process.off("exit", this.close);
-    if (!this.ended) this.write({ type: "applicationEnd", time: Date.now() });
-    this.flush();
-    this.release();
-  };
-
-  private flush(): void {
-    clearTimeout(this.timer);
-    this.timer = undefined;
-    try {
-      if (this.descriptor !== undefined) writeFileSync(this.descriptor, this.pending);
-    } catch (error) {
-      // A full disk costs the log, not the job.
-      process.emitWarning(`The event log ${this.path} ends early: ${(error as Error).message}`);
-      this.release();
-    }
-    this.pending = "";
-  }
-
-  private release(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
-  }
-}
-
 /** Hands each event to `visit`, until that returns false. A last line that a crash cut short is left out. */
-export async function readEventLog(path: string, visit: (event: FiresteelEvent) => boolean | void): Promise<void> {
+export async function readEventLog(path: string, visit: (event: LogEvent) => boolean | void): Promise<void> {
   const input = createReadStream(path, "utf8");
   let lineNumber = 0;
   let hasHeader = false;
@@ -96,7 +43,7 @@ export async function readEventLog(path: string, visit: (event: FiresteelEvent) 
         continue;
       }
       try {
-        if (visit(JSON.parse(line) as FiresteelEvent) === false) return;
+        if (visit(JSON.parse(line) as LogEvent) === false) return;
       } catch (cause) {
         const message = `line ${lineNumber} of ${path} is not an event. Remove that line to see the rest.`;
         damaged = new FiresteelError("EVENT_LOG_DAMAGED", message, { cause });
@@ -106,6 +53,23 @@ export async function readEventLog(path: string, visit: (event: FiresteelEvent) 
     input.destroy();
   }
   if (!hasHeader) throw notAnEventLog(path);
+}
+
+/** The last few events of a log of `size` bytes, without reading the rest. It passes over lines that are no events. */
+export async function readLastEvents(path: string, size: number): Promise<LogEvent[]> {
+  for (let length = 1 << 14; ; length *= 4) {
+    const start = Math.max(0, size - length);
+    // The first line is the header, or may have lost its beginning.
+    const lines = (await readText(createReadStream(path, { start, end: size }))).split("\n").slice(1);
+    const events = lines.flatMap((line) => {
+      try {
+        return (JSON.parse(line) as LogEvent | null) ?? [];
+      } catch {
+        return [];
+      }
+    });
+    if (start === 0 || events.length >= LAST_EVENTS) return events;
+  }
 }
 
 function checkHeader(path: string, line: string): void {

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import type { Applications } from "./api.js";
 import { Application } from "./application.js";
 import type { ApplicationSummary } from "./client/views.js";
-import { EVENT_LOG_EXTENSION, eventLogPath, readEventLog } from "./event-log.js";
+import { EVENT_LOG_EXTENSION, eventLogPath, readEventLog, readLastEvents } from "./event-log.js";
+import { Lifetime } from "./lifetime.js";
 import { startServer, type UiServer } from "./server.js";
 
 export interface HistoryOptions {
@@ -31,7 +32,8 @@ export async function serveHistory(options: HistoryOptions = {}): Promise<UiServ
 }
 
 class EventLogs implements Applications {
-  private readonly summaries = new Map<string, ApplicationSummary>();
+  /** By file, with the size that it had when it was read. */
+  private readonly known = new Map<string, { lifetime: Lifetime; size: number }>();
   /** Only the log that was last looked at is held in memory. */
   private replayed: { file: string; size: number; application: Promise<Application> } | undefined;
 
@@ -41,17 +43,12 @@ class EventLogs implements Applications {
   ) {}
 
   async list(): Promise<ApplicationSummary[]> {
-    const names = this.isFolder ? await readdir(this.path) : undefined;
-    const files = names?.filter((name) => name.endsWith(EVENT_LOG_EXTENSION)).map((name) => join(this.path, name));
-    const present = new Set(files ?? [this.path]);
-    for (const file of this.summaries.keys()) if (!present.has(file)) this.summaries.delete(file);
-    for (const file of present) if (!this.summaries.has(file)) await this.summarize(file);
-    return [...this.summaries.values()].sort((a, b) => b.start - a.start);
+    for (const file of await this.files()) await this.readEnd(file);
+    return Array.from(this.known.values(), ({ lifetime }) => lifetime.summary()).sort((a, b) => b.start - a.start);
   }
 
   async get(id: string): Promise<Application | undefined> {
-    await this.list();
-    const file = [...this.summaries].find(([, summary]) => summary.id === id)?.[0];
+    const file = (await this.files()).find((file) => this.known.get(file)?.lifetime.started?.appId === id);
     return file === undefined ? undefined : this.replay(file);
   }
 
@@ -61,15 +58,39 @@ class EventLogs implements Applications {
       const app = new Application(false);
       this.replayed = { file, size, application: readEventLog(file, (event) => app.apply(event)).then(() => app) };
     }
-    return this.replayed.application;
+    const app = await this.replayed.application;
+    // If the driver was only busy, its log will grow and be read afresh.
+    const { status, now } = app.lifetime.summary();
+    if (status === "interrupted") app.endWork("interrupted", now);
+    return app;
   }
 
   /** Passes over a file that is no event log, or that has no event yet. */
-  private async summarize(file: string): Promise<void> {
-    await readEventLog(file, (event) => {
-      if (event.type !== "applicationStart") return true;
-      this.summaries.set(file, { id: event.appId, name: event.appName, master: event.master, start: event.time });
-      return false;
-    }).catch(() => undefined);
+  private async files(): Promise<string[]> {
+    const names = this.isFolder ? await readdir(this.path) : undefined;
+    const files = names?.filter((name) => name.endsWith(EVENT_LOG_EXTENSION)).map((name) => join(this.path, name));
+    const present = new Set(files ?? [this.path]);
+    for (const file of this.known.keys()) if (!present.has(file)) this.known.delete(file);
+    for (const file of present) if (!this.known.has(file)) await this.readStart(file);
+    return [...this.known.keys()];
+  }
+
+  private async readStart(file: string): Promise<void> {
+    const lifetime = new Lifetime(false);
+    await readEventLog(file, (event) => (lifetime.apply(event), !lifetime.started)).catch(() => undefined);
+    if (lifetime.started) this.known.set(file, { lifetime, size: 0 });
+  }
+
+  private async readEnd(file: string): Promise<void> {
+    const log = this.known.get(file);
+    try {
+      const { size } = await stat(file);
+      if (!log || log.size === size) return;
+      for (const event of await readLastEvents(file, size)) log.lifetime.apply(event);
+      log.size = size;
+    } catch {
+      // It has just been removed.
+      this.known.delete(file);
+    }
   }
 }

@@ -16,6 +16,13 @@ export class PackageTab {
     if (this.cells.size > this.retainedRows) this.cells.delete(this.oldest());
   }
 
+  /** Gives the rows that are still running another status. */
+  endAll(status: string): void {
+    for (const key of this.statusKeys()) {
+      for (const [id, cells] of this.cells) if (cells[key] === "running") this.update(id, { [key]: status });
+    }
+  }
+
   /** Newest first. */
   rows(): TabRow[] {
     return Array.from(this.cells, ([id, cells]) => ({ id, cells })).reverse();
@@ -35,10 +42,14 @@ export class PackageTab {
     }));
   }
 
+  private statusKeys(): string[] {
+    const { columns } = this.layout;
+    return Object.keys(columns).filter((key) => columns[key].kind === "status");
+  }
+
   /** A row whose status is "running" goes only if all the earlier rows have that status. */
   private oldest(): string {
-    const { columns } = this.layout;
-    const statuses = Object.keys(columns).filter((key) => columns[key].kind === "status");
+    const statuses = this.statusKeys();
     let left = this.retainedRows;
     for (const [id, cells] of this.cells) {
       if (left-- > 0 && !statuses.some((key) => cells[key] === "running")) return id;

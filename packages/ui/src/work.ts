@@ -1,4 +1,4 @@
-import type { TaskMetrics } from "@firesteel/core";
+import type { TaskInfo, TaskMetrics } from "@firesteel/core";
 import type { Work } from "./client/views.js";
 
 const NO_METRICS: Readonly<TaskMetrics> = {
@@ -13,6 +13,8 @@ const NO_METRICS: Readonly<TaskMetrics> = {
 };
 
 export const METRICS = Object.keys(NO_METRICS) as (keyof TaskMetrics)[];
+
+export const taskKey = (task: TaskInfo): string => `${task.jobId}/${task.stageId}/${task.partition}/${task.attempt}`;
 
 export function noWork(): Work {
   return { tasks: { total: 0, running: 0, succeeded: 0, failed: 0 }, metrics: { ...NO_METRICS } };

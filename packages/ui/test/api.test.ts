@@ -84,7 +84,7 @@ describe("jobs and stages", () => {
     );
     expect(detail.quantiles.duration).toEqual([1, 1, 1, 1, 9000]);
     expect(detail.slowest).toHaveLength(200);
-    expect(detail.slowest).toContainEqual({ partition: 77_777, duration: 9000 });
+    expect(detail.slowest).toContainEqual({ partition: 77_777, status: "succeeded", duration: 9000, records: 5 });
     const bars: { count: number }[] = timeline.lanes.flatMap((lane: { bars: unknown }) => lane.bars);
     expect(bars.length).toBeLessThan(2000);
     expect(bars.reduce((sum, bar) => sum + bar.count, 0)).toBe(100_000);

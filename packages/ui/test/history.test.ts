@@ -62,7 +62,7 @@ test("a folder lists its logs, newest first, and passes over other files", async
 test.each([
   ["a BOM, CRLF and blank lines", "finished", (text: string) => `\uFEFF${text.replaceAll("\n", "\r\n\r\n")}`],
   ["an event of a later release", "finished", (text: string) => `${text}{"type":"new","time":1}\n`],
-  ["a last line cut short", "incomplete", (text: string) => text.slice(0, -12)],
+  ["a last line cut short", "interrupted", (text: string) => text.slice(0, -12)],
 ])("a log with %s reads as %s", async (_, status, change) => {
   expect(await history(edited(change), ["app-1"])).toMatchObject([{ status, jobs: { failed: 1 } }]);
 });

@@ -35,12 +35,11 @@ export function nextUiUrl() {
 
 /** Stands where a context would, so that a test can give the UI any sequence of events, on its own clock. */
 export class Recorder {
-  time = 1_700_000_000_000;
   readonly url: Promise<string>;
   readonly close: () => Promise<void>;
   private listener: (event: FiresteelEvent) => void = () => {};
 
-  constructor(conf: Record<string, string> = {}, appName = "test", appId = "app-1") {
+  constructor(conf: Record<string, string> = {}, appName = "test", appId = "app-1", public time = 1_700_000_000_000) {
     const settings: Record<string, string> = { "spark.ui.enabled": "true", "spark.ui.port": "0", ...conf };
     this.close = attach({
       applicationId: appId,
@@ -65,6 +64,12 @@ export class Recorder {
       this.emit("taskEnd", { ...task, outcome: "succeeded", metrics: metrics({ recordsRead: 5 }) });
     }
     this.emit("stageEnd", { jobId, stageId: info.id, outcome: "succeeded" });
+  }
+
+  failTask(jobId: number, stageId: number, partition: number, message: string) {
+    const task = { jobId, stageId, partition, attempt: 0, executorId: "0" };
+    this.emit("taskStart", task);
+    this.emit("taskEnd", { ...task, outcome: "failed", error: { name: "Error", message, stack: "" } });
   }
 
   runJob(jobId: number, stages: StageInfo[], duration?: (partition: number) => number) {

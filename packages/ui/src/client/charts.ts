@@ -1,10 +1,12 @@
 import { type Child, h, svg } from "./dom.js";
 import { count, duration, percent, plural, shorten } from "./format.js";
 import type { Route } from "./route.js";
-import type { Bar, StageDetail, Timeline } from "./views.js";
+import type { Bar, PartitionWork, StageDetail, Timeline } from "./views.js";
 import { card, empty, stageColour } from "./widgets.js";
 
 const AXIS_HEIGHT = 24;
+/** As many as the API gives. */
+const MAX_COLUMNS = 200;
 /** How many times the median makes a task an outlier. */
 const SKEW = 3;
 const TICK_STEPS = [1, 2, 5, 10, 20, 50, 100, 200, 500]
@@ -35,7 +37,7 @@ export function timelineCard(route: Route, { start, end, lanes }: Timeline): HTM
     ({ executorId }, i) =>
       i % labelEvery === 0 && svg("text", { x: 0, y: (i + 0.5) * pitch + 4 }, `Executor ${shorten(executorId, 7)}`),
   );
-  const grid = ticks(span, Math.min(10, innerWidth / 100)).map((tick) => [
+  const grid = ticks(span, Math.min(10, (innerWidth - 140) / 70)).map((tick) => [
     svg("line", { class: "grid", x1: percent(tick, span), x2: percent(tick, span), y1: 0, y2: height + 6 }),
     svg("text", { x: percent(tick, span), y: height + 19 }, tick === 0 ? "0" : duration(tick)),
   ]);
@@ -72,16 +74,23 @@ function legend(bars: readonly Bar[]): Child {
   ];
 }
 
+const isUnfinished = ({ status }: PartitionWork): boolean => status !== "succeeded";
+
 /** Only a task that is slow enough to matter counts. */
-function describeSkew({ slowest, quantiles }: StageDetail): string | undefined {
-  const excess = ([, , median, , max]: readonly number[] = []): number => (median > 0 ? max / median : 1);
-  const longest = quantiles.duration![4];
-  if (longest < 100) return undefined;
-  const time = excess(quantiles.duration);
-  const records = excess(quantiles.shuffleRecordsRead ?? quantiles.recordsRead);
-  const partition = slowest.find((task) => task.duration === longest)?.partition;
-  if (time >= SKEW) return `partition ${partition} took ${time.toFixed(1)} times the median`;
-  return records >= SKEW ? `the largest partition has ${records.toFixed(1)} times the median of records` : undefined;
+function describeSkew({ slowest, quantiles, largest, medianRecords }: StageDetail): string | undefined {
+  const task = slowest.reduce((a, b) => (b.duration > a.duration ? b : a));
+  if (task.duration < 100) return undefined;
+  const median = quantiles.duration![2];
+  const times = (n: number, usual: number): string =>
+    usual > 0 ? `${(n / usual).toFixed(n / usual < 100 ? 1 : 0)} times the median` : "where the median is 0";
+  if (task.duration >= SKEW * median) {
+    const took = `${task.status === "running" ? "has run for" : isUnfinished(task) ? "had run for" : "took"} ${duration(task.duration)}`;
+    const read = isUnfinished(task) ? `, with ${plural(task.records, "record")} read so far` : "";
+    return `partition ${task.partition} ${took}, ${times(task.duration, median)}${read}`;
+  }
+  if (!largest || largest.records < SKEW * Math.max(medianRecords, 1)) return undefined;
+  const records = `${plural(largest.records, "record")}${isUnfinished(largest) ? " so far" : ""}`;
+  return `partition ${largest.partition} has ${records}, ${times(largest.records, medianRecords)}`;
 }
 
 /** The duration of each partition's task, against the median. */
@@ -89,16 +98,21 @@ export function skewCard(stage: StageDetail): Child {
   const { slowest, quantiles, id, numPartitions } = stage;
   if (!quantiles.duration || slowest.length < 2) return undefined;
   const [, , median, , max] = quantiles.duration;
+  const tip = (task: PartitionWork): string =>
+    `Partition ${task.partition}: ${duration(task.duration)}, ${plural(task.records, "record")}${isUnfinished(task) ? " so far" : ""}`;
+  // Each stands where its partition does, with gaps for those that have not started.
+  const perColumn = Math.ceil(numPartitions / MAX_COLUMNS);
+  const places = Math.ceil(numPartitions / perColumn);
   const height = 120;
   const y = (ms: number): number => 8 + height * (1 - ms / max);
-  const columns = slowest.map((task, i) =>
+  const columns = slowest.map((task) =>
     svg("rect", {
-      class: `bar ${stageColour(id)}`,
-      x: percent(i + 0.1, slowest.length),
-      width: percent(0.8, slowest.length),
+      class: `bar ${stageColour(id)} ${task.status}`,
+      x: percent(Math.floor(task.partition / perColumn) + 0.1, places),
+      width: percent(0.8, places),
       y: y(task.duration) - 1,
       height: y(0) - y(task.duration) + 1,
-      "data-tip": `Partition ${task.partition}: ${duration(task.duration)}`,
+      "data-tip": tip(task),
     }),
   );
   const size = { height: y(0) + AXIS_HEIGHT };

@@ -1,9 +1,11 @@
 import { type Child, h, patch } from "./dom.js";
+import { shorten } from "./format.js";
 import { jobsPage } from "./pages/jobs.js";
 import { accumulatorsPage, applicationsPage, executorsPage, settingsPage, storagePage } from "./pages/lists.js";
 import { stagesPage } from "./pages/stages.js";
 import { tabPage } from "./pages/tab.js";
 import { ApiError, applicationHref, getJson, parseHash, type Route, routeOf } from "./route.js";
+import { keepingScroll } from "./scroll-memory.js";
 import { followPointer } from "./tooltip.js";
 import type { ApplicationSummary, ApplicationView } from "./views.js";
 import { badge, elapsed, empty } from "./widgets.js";
@@ -18,7 +20,8 @@ const SECTIONS = new Map<string, (route: Route) => Promise<Child>>([
   ["settings", settingsPage],
 ]);
 
-let shown = { hash: "", revision: -1 };
+/** What is on the screen. */
+let shown: { hash?: string; app?: ApplicationView } = {};
 let latestRefresh = 0;
 let timer: number | undefined;
 
@@ -32,7 +35,7 @@ function header(app?: ApplicationView, current?: string): HTMLElement {
   return h(
     "header",
     { id: "top" },
-    h("a", { class: "brand", href: "#" }, h("img", { src: "icon.svg", alt: "" }), "Firesteel"),
+    h("a", { class: "brand", href: "#/" }, h("img", { src: "icon.svg", alt: "" }), "Firesteel"),
     app && [
       h(
         "nav",
@@ -52,23 +55,33 @@ function header(app?: ApplicationView, current?: string): HTMLElement {
   );
 }
 
+/** The application to open in place of one that the address does not name, if any. */
+function successor(appId: string | undefined, applications: readonly ApplicationSummary[]): string | undefined {
+  const [only, another] = applications;
+  if (!only || another) return undefined;
+  // A tab that stays open follows the next run on the same port.
+  const isNextRun = shown.app && encodeURIComponent(shown.app.id) === appId && only.start >= shown.app.now;
+  return appId === undefined || isNextRun ? only.id : undefined;
+}
+
 /** The header, and the page unless it is unchanged. */
-async function load(hash: string): Promise<{ top: HTMLElement; page?: Child; revision: number } | undefined> {
+async function load(hash: string): Promise<{ top: HTMLElement; page?: Child; app?: ApplicationView } | undefined> {
   const { appId, section, id: tabId } = parseHash(hash);
   const applications = await getJson<ApplicationSummary[]>("");
   const summary = applications.find(({ id }) => encodeURIComponent(id) === appId);
-  if (!summary && applications.length === 1) {
-    // This is also how a tab that stays open follows the next run on the same port.
-    location.replace(`${applicationHref(applications[0].id)}/jobs`);
-    return undefined;
+  const other = summary ? undefined : successor(appId, applications);
+  if (other !== undefined) return void location.replace(`${applicationHref(other)}/jobs`);
+  document.title = `${summary?.name ?? "Applications"} · Firesteel`;
+  if (!summary) {
+    const unknown = appId && h("p", { class: "notice" }, `There is no application ${shorten(appId, 120)} here.`);
+    return { top: header(), page: [unknown, applicationsPage(applications)] };
   }
-  document.title = `${summary?.name ?? "History"} · Firesteel`;
-  if (!summary) return { top: header(), page: applicationsPage(applications), revision: -1 };
 
   const app = await getJson<ApplicationView>(`/${appId}`);
-  const result = { top: header(app, section === "tabs" ? `tabs/${tabId}` : section), revision: app.revision };
+  const result = { top: header(app, section === "tabs" ? `tabs/${tabId}` : section), app };
   const isTicking = app.status === "running" && app.jobs.running > 0;
-  if (shown.hash === hash && shown.revision === app.revision && !isTicking) return result;
+  const isSame = shown.hash === hash && shown.app?.revision === app.revision && shown.app.status === app.status;
+  if (isSame && !isTicking) return result;
   const draw = section === "tabs" ? tabPage : SECTIONS.get(section);
   const page = draw?.(routeOf(app, hash)) ?? Promise.reject(new ApiError("There is no such page."));
   return { ...result, page: await page.catch(explain) };
@@ -81,9 +94,8 @@ function explain(error: unknown): Child {
 
 function show(hash: string, page: Child): void {
   const [live, next] = [document.querySelector("main")!, h("main", {}, page)];
-  if (shown.hash.split("?")[0] === hash.split("?")[0]) return patch(live, next);
-  live.replaceWith(next);
-  scrollTo(0, 0);
+  const isNewPage = shown.hash?.split("?")[0] !== hash.split("?")[0];
+  keepingScroll(isNewPage, () => (isNewPage ? live.replaceWith(next) : patch(live, next)));
 }
 
 async function refresh(): Promise<void> {
@@ -92,14 +104,16 @@ async function refresh(): Promise<void> {
   const offline = document.getElementById("offline")!;
   try {
     const loaded = await load(hash);
-    if (mine !== latestRefresh || !loaded) return;
+    if (mine !== latestRefresh || hash !== location.hash || !loaded) return;
     offline.hidden = true;
     patch(document.getElementById("top")!, loaded.top);
     if (loaded.page !== undefined) show(hash, loaded.page);
-    shown = { hash, revision: loaded.revision };
+    shown = { hash, app: loaded.app };
   } catch (error) {
-    if (error instanceof ApiError) show(hash, empty(error.message));
-    else if (error instanceof TypeError && /fetch|load failed|network/i.test(error.message)) offline.hidden = false;
+    if (error instanceof ApiError) {
+      show(hash, empty(error.message));
+      shown = { hash };
+    } else if (error instanceof TypeError && /fetch|load failed|network/i.test(error.message)) offline.hidden = false;
     else throw error;
   } finally {
     // The driver answers these requests, so slow answers are asked for less often.

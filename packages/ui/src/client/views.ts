@@ -2,7 +2,9 @@
 import type { ErrorInfo, Outcome, StageInfo, TaskMetrics } from "@firesteel/core";
 import type { TabCells, TabColumn, TabLayout } from "@firesteel/core/extension";
 
-export type Status = "pending" | "running" | "skipped" | Outcome;
+/** "interrupted" is what was running when its driver vanished. */
+export type Ending = Outcome | "interrupted";
+export type Status = "pending" | "running" | "skipped" | Ending;
 
 export interface TaskCounts {
   total: number;
@@ -10,6 +12,8 @@ export interface TaskCounts {
   succeeded: number;
   /** Attempts, so a task that was retried counts here and under `succeeded`. */
   failed: number;
+  /** Of a job's `succeeded`, those that another job ran for both. */
+  shared?: number;
 }
 
 /** What an application, a job, a stage and an executor all have. */
@@ -26,16 +30,21 @@ export interface ApplicationSummary {
   name: string;
   master: string;
   start: number;
+  end?: number;
+  /** The end of whatever is still running. */
+  now: number;
+  /** "failed" has an `exitCode` and "killed" a `signal`. "interrupted" is a log without an end, whose driver is gone. */
+  status: "running" | "finished" | "failed" | "killed" | "interrupted";
+  exitCode?: number;
+  signal?: string;
 }
 
 export interface ApplicationView extends ApplicationSummary, Omit<Work, "start"> {
-  /** "incomplete" is an event log without an end: its application was killed, or still runs. */
-  status: "running" | "finished" | "incomplete";
-  /** The end of whatever is still running. */
-  now: number;
+  /** The last that nothing caught, if the application has failed. */
+  error?: ErrorInfo;
   /** Changes with every event. */
   revision: number;
-  jobs: Record<"running" | Outcome, number>;
+  jobs: Record<"running" | Ending, number>;
   /** Those that packages have added. */
   tabs: { id: string; title: string }[];
 }
@@ -80,24 +89,41 @@ export interface Failure extends ErrorInfo {
   executorId: string;
 }
 
+export interface Failures {
+  /** The first 20 that differ. */
+  failures: Failure[];
+  /** How many attempts failed with yet other errors. */
+  otherFailures: number;
+}
+
 export type StageNode = StageView & StageInfo;
 
-export interface JobDetail extends JobView {
+export interface JobDetail extends JobView, Failures {
   /** With the figures of this job's run of each. */
   stages: StageNode[];
-  failures: Failure[];
 }
 
 export type Quantiles = [min: number, p25: number, median: number, p75: number, max: number];
 export type Measure = "duration" | keyof TaskMetrics;
 
-export interface StageDetail extends StageNode {
+/** A task that has succeeded, or how far one has come. */
+export interface PartitionWork {
+  partition: number;
+  status: Status;
+  duration: number;
+  /** From its input and from shuffles. */
+  records: number;
+}
+
+export interface StageDetail extends StageNode, Failures {
   jobIds: number[];
-  failures: Failure[];
-  /** Over the successful tasks. A measure that is 0 for all of them is left out. */
+  /** Over the successful tasks, and those that have run for longer than their median. Leaves out what is 0 for all. */
   quantiles: Partial<Record<Measure, Quantiles>>;
-  /** The slowest successful task of each run of neighbouring partitions. */
-  slowest: { partition: number; duration: number }[];
+  /** The slowest task of each run of neighbouring partitions. */
+  slowest: PartitionWork[];
+  /** The task that has read most records. */
+  largest?: PartitionWork;
+  medianRecords: number;
 }
 
 export interface TaskView {
@@ -144,12 +170,17 @@ export interface ExecutorView extends Work {
   /** The summed duration of its finished tasks. */
   taskTime: number;
   removedBecause?: string;
+  /** False if it was told to end, and absent if nobody knows. */
+  crashed?: boolean;
 }
 
 export interface CachedRddView {
   id: number;
+  /** The one that it was given, or else its `callSite`. */
   name: string;
+  callSite?: string;
   storageLevel?: string;
+  numPartitions?: number;
   cachedPartitions: number;
   memoryBytes: number;
   diskBytes: number;

@@ -1,9 +1,9 @@
 // The pages that are one table each.
 import { type Child, h } from "../dom.js";
-import { bytes, count, dateAndClock, duration, shorten } from "../format.js";
+import { bytes, count, dateAndClock, describeEnding, duration, shorten } from "../format.js";
 import { applicationHref, type Route } from "../route.js";
 import type { AccumulatorView, ApplicationSummary, CachedRddView, ExecutorView } from "../views.js";
-import { badge, callSite, card, type Column, empty, orDash, table } from "../widgets.js";
+import { badge, callSite, card, type Column, elapsed, empty, folded, orDash, table } from "../widgets.js";
 
 function list<T>(title: string, rows: T[], columns: Column<T>[], ifNone: Child, note?: string): HTMLElement {
   return card(title, note, rows.length > 0 ? table(rows, columns) : empty(ifNone));
@@ -11,21 +11,35 @@ function list<T>(title: string, rows: T[], columns: Column<T>[], ifNone: Child, 
 
 export function applicationsPage(applications: ApplicationSummary[]): Child {
   const columns: Column<ApplicationSummary>[] = [
-    { title: "Name", kind: "text", cell: (app) => h("a", { href: applicationHref(app.id) }, app.name) },
-    { title: "Started", cell: (app) => dateAndClock(app.start) },
-    { title: "Master", cell: (app) => h("code", {}, app.master) },
-    { title: "ID", cell: (app) => h("code", {}, app.id) },
+    { title: "Name", kind: "text", cell: (app) => h("a", { href: applicationHref(app.id) }, shorten(app.name, 120)) },
+    { title: "Status", cell: (app) => h("span", { "data-tip": describeEnding(app) }, badge(app.status)) },
+    { title: "Started", kind: "wide", cell: (app) => dateAndClock(app.start) },
+    { title: "Duration", kind: "number", cell: (app) => elapsed(app, app.now) },
+    { title: "Master", kind: "wide", cell: (app) => h("code", {}, shorten(app.master, 60)) },
+    { title: "ID", kind: "wide", cell: (app) => h("code", {}, app.id) },
   ];
   return list("Applications", applications, columns, "There are no event logs.");
+}
+
+function nameOf({ name, callSite: site }: CachedRddView): Child {
+  if (name === site) return callSite(name);
+  return [folded(name, "span"), site && h("div", { class: "location" }, site)];
+}
+
+/** An older event log does not say how many partitions there are. */
+function cachedShare({ cachedPartitions, numPartitions }: CachedRddView): Child {
+  if (numPartitions === undefined) return count(cachedPartitions);
+  const share = `${count(cachedPartitions)} of ${count(numPartitions)}`;
+  return h("span", { class: cachedPartitions < numPartitions ? "warn" : undefined }, share);
 }
 
 export async function storagePage(route: Route): Promise<Child> {
   const columns: Column<CachedRddView>[] = [
     { title: "RDD", cell: (rdd) => rdd.id },
-    { title: "Name", kind: "text", cell: (rdd) => callSite(rdd.name) },
-    { title: "Storage level", cell: (rdd) => h("code", {}, rdd.storageLevel) },
+    { title: "Name", kind: "text", cell: nameOf },
+    { title: "Storage level", kind: "wide", cell: (rdd) => h("code", {}, rdd.storageLevel) },
     { title: "Executors", cell: (rdd) => shorten(rdd.executorIds.join(", "), 40) },
-    { title: "Cached partitions", kind: "number", cell: (rdd) => count(rdd.cachedPartitions) },
+    { title: "Cached partitions", kind: "number", cell: cachedShare },
     { title: "In memory", kind: "number", cell: (rdd) => orDash(rdd.memoryBytes, bytes) },
     { title: "On disk", kind: "number", cell: (rdd) => orDash(rdd.diskBytes, bytes) },
   ];
@@ -34,14 +48,18 @@ export async function storagePage(route: Route): Promise<Child> {
 }
 
 export async function executorsPage(route: Route): Promise<Child> {
-  const isUp = (executor: ExecutorView): boolean => executor.end === undefined && route.app.status === "running";
+  const statusOf = ({ end, crashed, tasks }: ExecutorView): string => {
+    if (end !== undefined) return crashed ? "crashed" : crashed === false ? "stopped" : "lost";
+    if (route.app.status === "running") return tasks.running > 0 ? "running" : "idle";
+    return route.app.status === "interrupted" ? "interrupted" : "stopped";
+  };
   const columns: Column<ExecutorView>[] = [
     { title: "ID", cell: (e) => e.id },
-    { title: "Host", cell: (e) => [e.host, e.pid !== undefined && h("span", { class: "location" }, ` pid ${e.pid}`)] },
+    { title: "Host", kind: "wide", cell: (e) => [e.host, e.pid !== undefined && h("span", { class: "location" }, ` pid ${e.pid}`)] },
     {
       title: "Status",
       kind: "text",
-      cell: (e) => [badge(isUp(e) ? (e.tasks.running > 0 ? "running" : "idle") : "stopped"), " ", e.removedBecause],
+      cell: (e) => [badge(statusOf(e)), " ", e.removedBecause && folded(e.removedBecause, "span")],
     },
     { title: "Memory", kind: "number", cell: (e) => orDash(e.memoryBytes, bytes) },
     { title: "Tasks done", kind: "number", cell: (e) => count(e.tasks.succeeded) },
@@ -57,19 +75,26 @@ export async function executorsPage(route: Route): Promise<Child> {
 
 export async function accumulatorsPage(route: Route): Promise<Child> {
   const columns: Column<AccumulatorView>[] = [
-    { title: "Name", kind: "text", cell: (accumulator) => accumulator.name },
+    { title: "Name", kind: "text", cell: (accumulator) => folded(accumulator.name, "span") },
     { title: "Value", kind: "text", cell: (accumulator) => h("code", {}, accumulator.value) },
   ];
   const hint = ["Accumulators that have a name appear here: ", h("code", {}, 'sc.longAccumulator("bad rows")'), "."];
-  return list("Accumulators", await route.get<AccumulatorView[]>("accumulators"), columns, hint);
+  const accumulators = await route.get<AccumulatorView[]>("accumulators");
+  return h("div", { class: "pairs" }, list("Accumulators", accumulators, columns, hint, "A task counts when it ends"));
 }
 
 export async function settingsPage(route: Route): Promise<Child> {
-  const settings = Object.entries(await route.get<Record<string, string>>("settings"));
+  const read = async (path: string): Promise<[string, string][]> =>
+    Object.entries(await route.get<Record<string, string>>(path)).sort(([a], [b]) => a.localeCompare(b));
+  const [given, defaults] = await Promise.all([read("settings"), read("defaults")]);
   const columns: Column<[string, string]>[] = [
-    { title: "Name", kind: "text", cell: ([name]) => h("code", {}, name) },
-    { title: "Value", kind: "text", cell: ([, value]) => h("code", {}, value) },
+    { title: "Name", kind: "text", cell: ([name]) => folded(name, "code") },
+    { title: "Value", kind: "text", cell: ([, value]) => folded(value, "code") },
   ];
-  settings.sort(([a], [b]) => a.localeCompare(b));
-  return list("Settings", settings, columns, "Every setting has its default.", "Secrets are hidden");
+  return h(
+    "div",
+    { class: "pairs" },
+    list("Given settings", given, columns, "Every setting has its default.", "Secrets are hidden"),
+    defaults.length > 0 && card("Defaults in force", undefined, table(defaults, columns)),
+  );
 }

@@ -1,9 +1,10 @@
 import { skewCard, timelineCard } from "../charts.js";
 import { dagCard } from "../dag.js";
 import { type Child, h } from "../dom.js";
+import { failureBoxes } from "../errors.js";
 import { bytes, clock, count, duration, plural } from "../format.js";
 import type { Route } from "../route.js";
-import type { Measure, Page, StageDetail, StageView, TaskView, Timeline } from "../views.js";
+import type { Measure, StageDetail, StageView, TaskView, Timeline } from "../views.js";
 import * as ui from "../widgets.js";
 
 const MEASURES: { name: Measure; title: string; format(n: number): string }[] = [
@@ -20,7 +21,7 @@ const MEASURES: { name: Measure; title: string; format(n: number): string }[] = 
 
 export async function stagesPage(route: Route): Promise<Child> {
   if (route.id !== undefined) return stagePage(route);
-  const stages = await route.get<Page<StageView>>(`stages?${ui.pageQuery(route)}`);
+  const stages = await ui.getList<StageView>(route, "stages");
   const body = stages.total > 0 ? ui.workTable(route, "stages", stages.items) : ui.empty("No stage has run yet.");
   return ui.card("Stages", ui.pager(route, stages), body);
 }
@@ -30,7 +31,7 @@ async function stagePage(route: Route): Promise<Child> {
   const [stage, timeline, tasks] = await Promise.all([
     route.get<StageDetail>(`stages/${route.id}`),
     route.get<Timeline>(`stages/${route.id}/timeline`),
-    route.get<Page<TaskView>>(`stages/${route.id}/tasks?sort=${encodeURIComponent(sort)}&${ui.pageQuery(route)}`),
+    ui.getList<TaskView>(route, `stages/${route.id}/tasks?sort=${encodeURIComponent(sort)}`),
   ]);
   const jobs = stage.jobIds
     .slice(0, 3)
@@ -41,7 +42,7 @@ async function stagePage(route: Route): Promise<Child> {
       ui.tile("Duration", ui.elapsed(stage, route.app.now), plural(stage.numPartitions, "partition")),
       stage,
     ),
-    ui.failureBoxes(stage.failures, true),
+    failureBoxes(stage, true),
     timelineCard(route, timeline),
     skewCard(stage),
     h("div", { class: "beside" }, dagCard(route, [stage]), quantilesCard(stage)),
@@ -56,7 +57,8 @@ function quantilesCard({ quantiles }: StageDetail): HTMLElement {
     kind: "number",
     cell: ({ name, format }) => format(quantiles[name]![i]),
   }));
-  const table = ui.table(rows, [{ title: "Measure", cell: (row) => row.title }, ...columns]);
+  const table = ui.table(rows, [{ title: "Measure", kind: "text", cell: (row) => row.title }, ...columns]);
+  table.classList.add("quartiles");
   return ui.card("Per task", undefined, rows.length > 0 ? table : ui.empty("No task has finished."));
 }
 
@@ -65,13 +67,14 @@ function taskTable(route: Route, stage: StageDetail, tasks: TaskView[], sort: st
     h("a", { href: route.hrefWith({ sort: by, offset: "0" }), class: by === sort ? "sorted" : undefined }, title);
   const measures = MEASURES.filter(({ name }) => name === "duration" || stage.metrics[name] > 0).map(
     ({ name, title, format }): ui.Column<TaskView> => ({
-      title: sortLink(title, name),
+      title,
+      head: sortLink(title, name),
       kind: "number",
       cell: (task) => (name === "duration" ? ui.elapsed(task, route.app.now) : ui.orDash(task.metrics?.[name], format)),
     }),
   );
   return ui.table(tasks, [
-    { title: sortLink("Partition", "partition"), cell: (task) => task.partition },
+    { title: "Partition", head: sortLink("Partition", "partition"), cell: (task) => task.partition },
     { title: "Attempt", cell: (task) => task.attempt },
     { title: "Status", cell: (task) => ui.badge(task.status) },
     { title: "Executor", cell: (task) => task.executorId },
