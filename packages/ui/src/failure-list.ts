@@ -12,7 +12,8 @@ export class FailureList {
     const key = `${stageId} ${error.name} ${error.message}`;
     const known = this.kept.get(key);
     if (known) known.count++;
-    else if (this.kept.size < DISTINCT_FAILURES) this.kept.set(key, { ...error, count: 1, stageId, partition, executorId });
+    else if (this.kept.size < DISTINCT_FAILURES)
+      this.kept.set(key, { ...error, count: 1, stageId, partition, executorId });
     else this.others++;
   }
 

@@ -39,7 +39,12 @@ export class Recorder {
   readonly close: () => Promise<void>;
   private listener: (event: FiresteelEvent) => void = () => {};
 
-  constructor(conf: Record<string, string> = {}, appName = "test", appId = "app-1", public time = 1_700_000_000_000) {
+  constructor(
+    conf: Record<string, string> = {},
+    appName = "test",
+    appId = "app-1",
+    public time = 1_700_000_000_000,
+  ) {
     const settings: Record<string, string> = { "spark.ui.enabled": "true", "spark.ui.port": "0", ...conf };
     this.close = attach({
       applicationId: appId,

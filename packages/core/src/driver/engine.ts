@@ -125,7 +125,8 @@ export class Engine implements PlanOwner, FormatEnvironment {
     if (!this.isObserved) return;
     const event = { type, time: Date.now(), ...body } as FiresteelEvent;
     // Back ends give the failure as the executor has described it.
-    if (event.type === "taskEnd" && event.error) Object.assign(event, { error: failureInfo(event.error as TaskFailure) });
+    if (event.type === "taskEnd" && event.error)
+      Object.assign(event, { error: failureInfo(event.error as TaskFailure) });
     for (const listener of [...this.listeners]) {
       try {
         this.groups.outside(() => listener(event));

@@ -210,9 +210,7 @@ export class Scheduler {
     kind: "failure" | "loss",
     metrics?: TaskMetrics,
   ): void {
-    const ending = job.failure
-      ? { outcome: "cancelled" as const }
-      : { outcome: "failed" as const, error: failure };
+    const ending = job.failure ? { outcome: "cancelled" as const } : { outcome: "failed" as const, error: failure };
     this.options.emit("taskEnd", { ...info, metrics, ...ending });
     const history = run.history(info.partition);
     const forGood =

@@ -6,7 +6,8 @@ import { unsupported } from "../types/errors.js";
 import { isSecretOption } from "../types/secrets.js";
 import { shownPath } from "./databases.js";
 
-export const hidden = (key: string, value: string): string => (isSecretOption(key, value) ? "*********(redacted)" : value);
+export const hidden = (key: string, value: string): string =>
+  isSecretOption(key, value) ? "*********(redacted)" : value;
 
 export const sortedPairs = (properties: Properties = {}): [string, string][] =>
   Object.entries(properties)

@@ -1,7 +1,14 @@
 // Shows the queries that run: in the web UI's SQL tab, and as a bar on a terminal.
 import type { SparkContext } from "@firesteel/core";
 import { errorMessage } from "@firesteel/core/connector";
-import { addTab, type CallSite, readSettings, settingParsers, type Tab, type TabCells } from "@firesteel/core/extension";
+import {
+  addTab,
+  type CallSite,
+  readSettings,
+  settingParsers,
+  type Tab,
+  type TabCells,
+} from "@firesteel/core/extension";
 import { explainPlan } from "../analyzer/index.js";
 import type { Plan } from "../resolved/plan.js";
 import { withoutSecrets } from "../types/secrets.js";
@@ -84,7 +91,10 @@ export class QueryMonitor {
   }
 
   #begin({ run, site, texts, startMicros }: Execution, cells: Cells): void {
-    this.#rows.set(run.job, this.#add(site, [...texts].join(";\n"), { started: Number(startMicros / 1000n), ...cells }));
+    this.#rows.set(
+      run.job,
+      this.#add(site, [...texts].join(";\n"), { started: Number(startMicros / 1000n), ...cells }),
+    );
   }
 
   #add({ operation, location }: CallSite, text: string, cells: Cells): number {

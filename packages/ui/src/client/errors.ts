@@ -39,7 +39,12 @@ export function errorBox(error: ErrorInfo, where: string, open: boolean): HTMLEl
   const headline = [h("b", {}, error.name), " ", headlineOf(error), h("small", {}, where)];
   const body = h("div", { class: "stack" }, details(error, false));
   if (!body.hasChildNodes()) return h("div", { class: "error" }, h("p", { class: "headline" }, headline));
-  return h("details", { class: "error", open: open ? "" : undefined }, h("summary", { class: "headline" }, headline), body);
+  return h(
+    "details",
+    { class: "error", open: open ? "" : undefined },
+    h("summary", { class: "headline" }, headline),
+    body,
+  );
 }
 
 export function failureBoxes({ failures, otherFailures }: Failures, openFirst: boolean): Child {

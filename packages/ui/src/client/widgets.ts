@@ -127,7 +127,8 @@ export async function getPage<T>(route: Route, path: string, pageOf: (answer: T)
   return get(Math.max(0, Math.ceil(total / PAGE_SIZE) - 1) * PAGE_SIZE);
 }
 
-export const getList = <T>(route: Route, path: string): Promise<Page<T>> => getPage<Page<T>>(route, path, (page) => page);
+export const getList = <T>(route: Route, path: string): Promise<Page<T>> =>
+  getPage<Page<T>>(route, path, (page) => page);
 
 export function pager(route: Route, { total, offset, items }: Page<unknown>): Child {
   if (total === items.length) return undefined;

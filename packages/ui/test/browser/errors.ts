@@ -31,7 +31,8 @@ export function describeErrors(world: World) {
     const cwd = world.folder({
       "app.ts": APP,
       "node_modules/prices/package.json": '{ "name": "prices" }',
-      "node_modules/prices/index.js": 'exports.parse = () => { throw new TypeError("db://me:hunter2@host has none"); };',
+      "node_modules/prices/index.js":
+        'exports.parse = () => { throw new TypeError("db://me:hunter2@host has none"); };',
     });
     const run = world.submit(cwd, "app.ts");
     async function check(url: string) {

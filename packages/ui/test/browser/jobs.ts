@@ -58,14 +58,12 @@ export function describeJobs(world: World) {
     const gate = join(world.folder(), "gate");
     const seen = world.sc.longAccumulator("seen so far");
     const job = world.nextJob();
-    const action = world.sc
-      .range(0, 600, 1, 6)
-      .foreachPartition(async (numbers) => {
-        const all = [...numbers];
-        seen.add(all.length);
-        if (all[0] === 100) await sleep(120);
-        while (all[0] === 400 && !existsSync(gate)) await sleep(20);
-      });
+    const action = world.sc.range(0, 600, 1, 6).foreachPartition(async (numbers) => {
+      const all = [...numbers];
+      seen.add(all.length);
+      if (all[0] === 100) await sleep(120);
+      while (all[0] === 400 && !existsSync(gate)) await sleep(20);
+    });
     await go(`${world.live}/stages/${(await job).stageIds[0]}`);
     await see(/Skewed: partition 4 has run for .*, with 100 records read so far/);
     await row(/^40running/, "100");

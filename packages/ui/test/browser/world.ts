@@ -100,7 +100,10 @@ export function useWorld(program: string) {
     const page = (world.page = await context.newPage());
     page.on("pageerror", (error) => problems.push(error.message));
     // A server that has ended is no fault of the page's.
-    page.on("console", (said) => said.type() === "error" && !/net::ERR_/.test(said.text()) && problems.push(said.text()));
+    page.on(
+      "console",
+      (said) => said.type() === "error" && !/net::ERR_/.test(said.text()) && problems.push(said.text()),
+    );
     page.on("request", (request) => request.url().startsWith("http://127.0.0.1:") || problems.push(request.url()));
   });
   afterEach(async () => {

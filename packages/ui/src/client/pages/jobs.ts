@@ -9,10 +9,7 @@ import * as ui from "../widgets.js";
 
 export async function jobsPage(route: Route): Promise<Child> {
   if (route.id !== undefined) return jobPage(route);
-  const [jobs, timeline] = await Promise.all([
-    ui.getList<JobView>(route, "jobs"),
-    route.get<Timeline>("timeline"),
-  ]);
+  const [jobs, timeline] = await Promise.all([ui.getList<JobView>(route, "jobs"), route.get<Timeline>("timeline")]);
   const counts = Object.entries(route.app.jobs).filter(([, n]) => n > 0);
   const total = counts.reduce((sum, [, n]) => sum + n, 0);
   const note = counts.map(([status, n]) => `${count(n)} ${status}`).join(" · ") || "none yet";
@@ -43,7 +40,8 @@ async function jobPage(route: Route): Promise<Child> {
   const hasStages = job.stages.length > 0;
   return [
     ui.heading(hasStages ? `Job ${job.id}` : `Job ${job.id}, at ${clock(job.start!)}`, job.name, job.status),
-    hasStages && ui.workTiles(ui.tile("Duration", ui.elapsed(job, route.app.now), `started at ${clock(job.start!)}`), job),
+    hasStages &&
+      ui.workTiles(ui.tile("Duration", ui.elapsed(job, route.app.now), `started at ${clock(job.start!)}`), job),
     job.group && h("div", { class: "group" }, ui.folded(describeGroup(job.group), "span")),
     job.error && errorBox(job.error, hasStages ? "ended the job" : "ended the action, outside any task", true),
     hasStages && [

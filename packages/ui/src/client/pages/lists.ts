@@ -55,7 +55,11 @@ export async function executorsPage(route: Route): Promise<Child> {
   };
   const columns: Column<ExecutorView>[] = [
     { title: "ID", cell: (e) => e.id },
-    { title: "Host", kind: "wide", cell: (e) => [e.host, e.pid !== undefined && h("span", { class: "location" }, ` pid ${e.pid}`)] },
+    {
+      title: "Host",
+      kind: "wide",
+      cell: (e) => [e.host, e.pid !== undefined && h("span", { class: "location" }, ` pid ${e.pid}`)],
+    },
     {
       title: "Status",
       kind: "text",
