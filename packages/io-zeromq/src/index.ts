@@ -1,0 +1,2 @@
+export type { ZeromqOptions } from "./options.js";
+export { zeromqReceiver } from "./receive.js";
