@@ -11,3 +11,12 @@ test.concurrent.each([
   expect(rest).toEqual({ code: 0, stderr: "" });
   expect(stdout.trimEnd().split("\n")).toEqual(lines);
 });
+
+test.concurrent.each([
+  ["bluesky", "#spark 3, #typescript 1"],
+  ["quotes", "ACME 12.5, INIT 7"],
+])("%s", async (name, last) => {
+  const { stdout, ...rest } = await firesteel(["run-example", "--master", "local[1]", name], { cwd: folder() });
+  expect(rest).toEqual({ code: 0, stderr: "" });
+  expect(stdout.trimEnd().split("\n").at(-1)).toBe(last);
+});

@@ -25,7 +25,7 @@ export class LineCutter {
     let start = this.afterReturn && piece[0] === LF ? 1 : 0;
     if (piece.length > 0) this.afterReturn = piece.at(-1) === CR;
     // One that is not found is beyond the piece, and is not looked for again.
-    for (let [lf, cr] = [-1, -1]; start < piece.length; ) {
+    for (let [lf, cr] = [-1, -1]; start < piece.length;) {
       if (lf < start) lf = find(LF, start);
       if (cr < start) cr = find(CR, start);
       const end = Math.min(lf, cr, piece.length);

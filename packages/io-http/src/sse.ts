@@ -39,7 +39,11 @@ export function sseReceiver<T = ServerEvent>(url: string | URL, options: SseOpti
     open(id, signal) {
       // Node writes a header as Latin-1, and the standard asks for UTF-8.
       const resume = id ? { "last-event-id": Buffer.from(id).toString("latin1") } : undefined;
-      return openHttp(endpoint, { headers: { accept: TYPE, "cache-control": "no-cache", ...resume }, adviceFor }, signal);
+      return openHttp(
+        endpoint,
+        { headers: { accept: TYPE, "cache-control": "no-cache", ...resume }, adviceFor },
+        signal,
+      );
     },
     readers: (sink) => () => new EventReader(sink, checked.decode ?? ((event) => event as T)),
   });

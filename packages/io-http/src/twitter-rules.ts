@@ -24,7 +24,9 @@ interface Answer {
 
 export function isRule(rule: unknown): boolean {
   const { value, tag = "", ...others } = isObject(rule) ? rule : { value: rule };
-  return typeof value === "string" && value.trim() !== "" && typeof tag === "string" && Object.keys(others).length === 0;
+  return (
+    typeof value === "string" && value.trim() !== "" && typeof tag === "string" && Object.keys(others).length === 0
+  );
 }
 
 /** The rules of an app. They stay at X, and all programs that have the app's token share them. */
@@ -98,7 +100,11 @@ export class RuleBook {
     const errors = answer.errors?.filter(({ type = "" }) => !harmless?.test(type)) ?? [];
     if (errors.length === 0) return answer;
     const problem = `has refused ${errors.length} of the rules. Mend them. The first: `;
-    throw new Failure("RULES_REJECTED", endpoint, `${problem}${endpoint.quote(JSON.stringify(errors[0]).replaceAll('"', "'"))}`);
+    throw new Failure(
+      "RULES_REJECTED",
+      endpoint,
+      `${problem}${endpoint.quote(JSON.stringify(errors[0]).replaceAll('"', "'"))}`,
+    );
   }
 
   private async textOf(route: HttpRoute, signal: AbortSignal): Promise<string> {
@@ -106,7 +112,7 @@ export class RuleBook {
     const close = (): void => connection.close();
     signal.addEventListener("abort", close);
     const all: Buffer[] = [];
-    for (let pieces, bytes = 0; (pieces = await connection.take()).length > 0; ) {
+    for (let pieces, bytes = 0; (pieces = await connection.take()).length > 0;) {
       all.push(Buffer.concat(pieces));
       bytes += all.at(-1)!.length;
       if (bytes > MOST_ANSWER_BYTES) connection.end(cutOff(this.endpoint, "has an endless list of rules."));

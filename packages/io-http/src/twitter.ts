@@ -83,10 +83,15 @@ export function twitterReceiver(options: TwitterOptions): Receiver<Tweet> {
       otherRules ??= await book?.apply(signal);
       const gap = backfill && time !== undefined ? Date.now() - time + SLACK_MS : undefined;
       const minutes = gap === undefined ? undefined : Math.max(1, Math.ceil(gap / MINUTE));
-      const query = { ...parameters, ...(minutes && { backfill_minutes: String(Math.min(minutes, MOST_BACKFILL_MINUTES)) }) };
+      const query = {
+        ...parameters,
+        ...(minutes && { backfill_minutes: String(Math.min(minutes, MOST_BACKFILL_MINUTES)) }),
+      };
       const connection = await openHttp(endpoint, { url, query, adviceFor }, signal);
       if (minutes && minutes > MOST_BACKFILL_MINUTES) {
-        const [from, to] = [time! - SLACK_MS, Date.now() - MOST_BACKFILL_MINUTES * MINUTE].map((at) => new Date(at).toISOString());
+        const [from, to] = [time! - SLACK_MS, Date.now() - MOST_BACKFILL_MINUTES * MINUTE].map((at) =>
+          new Date(at).toISOString(),
+        );
         endpoint.warn("RECORDS_MISSED", `gives back only five minutes. Posts from ${from} to ${to} may be missing.`);
       }
       return connection;

@@ -111,6 +111,7 @@ function broken(endpoint: Endpoint, error: Error, mostBytes: number): Failure {
 
 function closed(endpoint: Endpoint, code: number, reason: string, hasSpoken: boolean): Ending {
   const problem = `has closed with the code ${code}${reason && `: ${endpoint.quote(reason)}`}.`;
-  if (hasSpoken || !NOT_ADMITTED.includes(code)) return code === NORMAL && !reason ? "whole" : cutOff(endpoint, problem);
+  if (hasSpoken || !NOT_ADMITTED.includes(code))
+    return code === NORMAL && !reason ? "whole" : cutOff(endpoint, problem);
   return new Failure("AUTHENTICATION_FAILED", endpoint, `${problem} Check the token, and what it is allowed to read.`);
 }

@@ -11,24 +11,33 @@ import { EVENTS, type Handlers, serve, serveLog } from "./servers.js";
 const { start, warnings, after } = useReceivers();
 const server = (handlers: Handlers) => serve(handlers).then((one) => (after(one.close), one));
 const giving: Handlers = { http: (_, response) => response.write('"a"\n'), ws: (_, socket) => socket.send("a") };
-const redirecting = (location: string) => server({ http: (_, response) => response.writeHead(302, { location }).end() });
+const redirecting = (location: string) =>
+  server({ http: (_, response) => response.writeHead(302, { location }).end() });
 const headers = { Authorization: "Bearer SECRET1", "X-Key": "SECRET2" };
 
 let tls: { key: Buffer; cert: Buffer };
 beforeAll(() => {
   const folder = mkdtempSync(join(tmpdir(), "tls-"));
   const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -keyout key -out cert";
-  execFileSync("openssl", `${request} -addext subjectAltName=IP:127.0.0.1`.split(" "), { cwd: folder, stdio: "ignore" });
+  execFileSync("openssl", `${request} -addext subjectAltName=IP:127.0.0.1`.split(" "), {
+    cwd: folder,
+    stdio: "ignore",
+  });
   tls = { key: readFileSync(join(folder, "key")), cert: readFileSync(join(folder, "cert")) };
   rmSync(folder, { recursive: true });
 });
 
 describe.each([
   ["HTTP", (url: string, options?: HttpOptions<string>) => ndjsonReceiver(url, options)],
-  ["a WebSocket", (url: string, options?: HttpOptions<string>) => webSocketReceiver(url.replace("http", "ws"), options)],
+  [
+    "a WebSocket",
+    (url: string, options?: HttpOptions<string>) => webSocketReceiver(url.replace("http", "ws"), options),
+  ],
 ])("over %s", (_, receiver) => {
   async function refusal(url: string, options: HttpOptions<string> = {}) {
-    const error = await start(receiver(`${url}/SECRET3?token=SECRET4`, { headers, ...options })).catch((error) => error);
+    const error = await start(receiver(`${url}/SECRET3?token=SECRET4`, { headers, ...options })).catch(
+      (error) => error,
+    );
     expect(inspect(error, { depth: null })).not.toContain("SECRET");
     return error.message;
   }
@@ -67,10 +76,14 @@ describe.each([
     });
     await (await start(receiver(`${home.url.replace("//", "//ann:SECRET3@")}/?token=SECRET4`, { headers }))).receive(1);
     expect(home.requests[1].headers).toMatchObject({ authorization: "Bearer SECRET1", "x-key": "SECRET2" });
-    expect(JSON.stringify(other.requests.map(({ url, headers }) => [url, headers]))).not.toMatch(/SECRET|authorization/);
+    expect(JSON.stringify(other.requests.map(({ url, headers }) => [url, headers]))).not.toMatch(
+      /SECRET|authorization/,
+    );
 
     const strict = await server({ http: (_, response) => response.writeHead(401).end() });
-    expect(await refusal((await redirecting(strict.url)).url)).toMatch(`redirects to ${strict.url}, which has answered 401`);
+    expect(await refusal((await redirecting(strict.url)).url)).toMatch(
+      `redirects to ${strict.url}, which has answered 401`,
+    );
     expect(await refusal((await redirecting("/again")).url)).toMatch(/more than 5 times/);
   });
 
@@ -89,8 +102,18 @@ describe.each([
     const flood = (write: (next: () => void) => void, end: () => void) =>
       isFlooding ? write(() => (sent++, flood(write, end))) : end();
     const { url, requests } = await server({
-      http: (request, response, at) => at || flood((next) => response.write(`${line}\n`, next), () => request.socket.end()),
-      ws: (request, socket, at) => at || flood((next) => socket.send(line, next), () => request.socket.end()),
+      http: (request, response, at) =>
+        at ||
+        flood(
+          (next) => response.write(`${line}\n`, next),
+          () => request.socket.end(),
+        ),
+      ws: (request, socket, at) =>
+        at ||
+        flood(
+          (next) => socket.send(line, next),
+          () => request.socket.end(),
+        ),
     });
     let release: () => void;
     const run = await start(receiver(url, { stallTimeoutMs: 400 }), undefined, new Promise((go) => (release = go)));
@@ -123,7 +146,9 @@ test("it waits out a busy server, a stall and a 404 in a restart, and stops at a
   const run = await start(ndjsonReceiver(url, { stallTimeoutMs: 300 }));
   await expect(run.ended).rejects.toMatchObject({ code: "AUTHENTICATION_FAILED", retryable: false });
   expect(run.records).toEqual([1, 3]);
-  expect(warnings).toEqual([/429/, /stallTimeoutMs/, /404/, /ended its answer/].map((one) => expect.stringMatching(one)));
+  expect(warnings).toEqual(
+    [/429/, /stallTimeoutMs/, /404/, /ended its answer/].map((one) => expect.stringMatching(one)),
+  );
   expect(times[1] - times[0]).toBeGreaterThan(990);
 });
 

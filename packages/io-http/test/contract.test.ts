@@ -6,7 +6,7 @@ import { ndjsonReceiver, sseReceiver, webSocketReceiver } from "@firesteel/io-ht
 import { ManualClock, type Receiver, StreamingContext } from "@firesteel/streaming";
 import { useSparkContext } from "@firesteel/testing";
 import { describeReceiver } from "@firesteel/testing/streaming";
-import { until, useReceivers } from "../../../tools/testing/receivers.js";
+import { useReceivers } from "../../../tools/testing/receivers.js";
 import { EVENTS, serve, serveLog } from "./servers.js";
 
 type Entry = { time_us: number; value: unknown };
@@ -40,7 +40,8 @@ describe("a token", () => {
     const server = await serve({
       http({ url, headers }, response, number) {
         const echo = `${url} ${decodeURIComponent(url!)} ${JSON.stringify(headers)}`;
-        if (number === 0) response.writeHead(200, EVENTS).write(`${echo}\nid: 1\ndata: a\n\n`, () => response.destroy());
+        if (number === 0)
+          response.writeHead(200, EVENTS).write(`${echo}\nid: 1\ndata: a\n\n`, () => response.destroy());
         else response.writeHead(number === 1 ? 503 : 401).end(echo);
       },
     });
@@ -57,14 +58,22 @@ describe("a token", () => {
       .foreachRDD(async (rdd) => records.push(...(await rdd.collect())));
     await ssc.start();
     const error = await ssc.awaitTermination().catch((error) => error);
-    await until(() => events.length > 0);
+    expect(events.length).toBeGreaterThan(0);
 
-    expect([error.code, records, warnings.length]).toEqual(["AUTHENTICATION_FAILED", [{ event: "message", data: "a", id: "1" }], 3]);
+    expect([error.code, records, warnings.length]).toEqual([
+      "AUTHENTICATION_FAILED",
+      [{ event: "message", data: "a", id: "1" }],
+      3,
+    ]);
     const basic = btoa("ann:SECRET1");
     expect(server.requests[2].headers).toMatchObject({ authorization: `Basic ${basic}`, "x-api-key": "Token SECRET5" });
     const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
     const stored = files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), "latin1"));
-    const all = inspect([error, warnings, events, stored], { depth: null, maxStringLength: null, maxArrayLength: null });
+    const all = inspect([error, warnings, events, stored], {
+      depth: null,
+      maxStringLength: null,
+      maxArrayLength: null,
+    });
     expect(stored.join()).toContain(server.url);
     expect(all).not.toMatch(new RegExp(`SECRET|${basic}`));
   });

@@ -13,7 +13,12 @@ const answering = (bodies: (string | Buffer)[], headers = {}) =>
   server({ http: (_, response, at) => response.writeHead(at < bodies.length ? 200 : 204, headers).end(bodies[at]) });
 const bytes = (text: string) => Buffer.from(text, "latin1");
 const onBadRecord = (bad: BadMessage) => bad.replaceWith(`${bad.place}: ${bad.reason}`);
-const all = async (run: Promise<{ ended: Promise<void>; records: unknown[] }>) => (await (await run).ended, (await run).records);
+const all = async (run: Promise<{ ended: Promise<void>; records: unknown[] }>) => (
+  await (
+    await run
+  ).ended,
+  (await run).records
+);
 
 test("lines are the same wherever the pieces end", () => {
   const property = fc.property(fc.array(fc.string({ unit: fc.constantFrom(..."ab\r\n") })), (pieces) => {
@@ -31,7 +36,11 @@ describe("NDJSON", () => {
     ["a BOM, CRLF and heartbeats", '\uFEFF{"a":"é"}\r\n\r\n \n[1]\r2', [{ a: "é" }, [1], 2]],
     ["large integers", '{"id":1234567890123456789}\n', [{ id: 1234567890123456789n }]],
     ["half a last line", '1\n{"a":', [1]],
-    ["bad lines", bytes('1\n"\xe9"\n{]\n2\n'), [1, "line 2: it is not valid UTF-8", expect.stringMatching(/^line 3: .*JSON/), 2]],
+    [
+      "bad lines",
+      bytes('1\n"\xe9"\n{]\n2\n'),
+      [1, "line 2: it is not valid UTF-8", expect.stringMatching(/^line 3: .*JSON/), 2],
+    ],
     ["a long line", `1\n"${"a".repeat(200_000)}"\n2\n`, [1, "line 2: it has more than maxMessageBytes (40)", 2]],
   ])("with %s", async (_, body, expected) => {
     const { url } = await answering([body]);
@@ -40,14 +49,18 @@ describe("NDJSON", () => {
 
   test("a number that a cut may have shortened is left out", async () => {
     const { url } = await server({
-      http: (_, response, at) => (at ? response.writeHead(204).end() : response.write("1\n23", () => response.destroy())),
+      http: (_, response, at) =>
+        at ? response.writeHead(204).end() : response.write("1\n23", () => response.destroy()),
     });
     expect(await all(start(ndjsonReceiver(url)))).toEqual([1]);
     expect(warnings[0]).toMatch(/was cut off.*no cursor, so messages may be missed/);
   });
 
   test.each([
-    ['1\n{"token":oops-SECRET99}\n2\n', /^BAD_RECORD: The NDJSON stream at http:.*, line 2: Unexpected token 'o'\. It reads "{.*\*\*\*}"/],
+    [
+      '1\n{"token":oops-SECRET99}\n2\n',
+      /^BAD_RECORD: The NDJSON stream at http:.*, line 2: Unexpected token 'o'\. It reads "{.*\*\*\*}"/,
+    ],
     [`1\n${"9".repeat(99)}`, /^RECORD_TOO_LARGE: .*line 2: it has more than maxMessageBytes \(40\)/],
   ])("a bad line stops it after those before, and does not wait for its end", async (body, problem) => {
     const { url } = await server({ http: (_, response) => response.write(body) });
@@ -74,14 +87,30 @@ describe("events", () => {
   const event = (data: string, id?: string, event = "message") => ({ event, data, id });
 
   test.each<[string, string | Buffer, unknown[]]>([
-    ["Mastodon's", ':)\n:thump\nevent: update\ndata: {"id":"1"}\n\nevent: delete\ndata: 1\n\n', [event('{"id":"1"}', undefined, "update"), event("1", undefined, "delete")]],
+    [
+      "Mastodon's",
+      ':)\n:thump\nevent: update\ndata: {"id":"1"}\n\nevent: delete\ndata: 1\n\n',
+      [event('{"id":"1"}', undefined, "update"), event("1", undefined, "delete")],
+    ],
     ["a BOM, CR and several lines", "\uFEFFdata:a\rdata\r\ndata:  b\r\r", [event("a\n\n b")]],
     ["empty data, and none", "data\n\nevent: x\n\ndata\ndata\n\n", [event(""), event("\n")]],
-    ["ids that last", "id: 1\n\ndata: a\n\ndata: b\nid: 2\0\n\nid\ndata: c\n\n", [event("a", "1"), event("b", "1"), event("c")]],
+    [
+      "ids that last",
+      "id: 1\n\ndata: a\n\ndata: b\nid: 2\0\n\nid\ndata: c\n\n",
+      [event("a", "1"), event("b", "1"), event("c")],
+    ],
     ["no end", "data: a\n\nid: 9\ndata: b\n", [event("a")]],
     ["bad bytes", bytes("data: \xe9\n\ndata: a\n\n"), ["event 1: it is not valid UTF-8", event("a")]],
-    ["too many lines", `${"data: 1234\n".repeat(9)}id: 7\n\ndata: a\n\n`, ["event 1: it has more than maxMessageBytes (40)", event("a", "7")]],
-    ["a long line", `:${"c".repeat(99)}\n\ndata: ${"a".repeat(99)}\n\ndata: a\n\n`, ["event 1: it has more than maxMessageBytes (40)", event("a")]],
+    [
+      "too many lines",
+      `${"data: 1234\n".repeat(9)}id: 7\n\ndata: a\n\n`,
+      ["event 1: it has more than maxMessageBytes (40)", event("a", "7")],
+    ],
+    [
+      "a long line",
+      `:${"c".repeat(99)}\n\ndata: ${"a".repeat(99)}\n\ndata: a\n\n`,
+      ["event 1: it has more than maxMessageBytes (40)", event("a")],
+    ],
   ])("%s", async (_, body, expected) => {
     const { url } = await answering([body], EVENTS);
     expect(await all(start(sseReceiver(url, { onBadRecord, maxMessageBytes: 40 })))).toEqual(expected);
@@ -110,9 +139,13 @@ describe("a cursor", () => {
     ["it is rewound", 2, ["3 a", "- b", "5 c"], ["3 a", "- b", "5 c", "- d", "4 e"], "3"],
     ["it is a text", 0, ["z a", "y b"], ["y b", "x c", "y d"], "y"],
   ])("takes each record once if %s", async (_, rewind, first, second, asked) => {
-    const { url, requests } = await answering([first, second].map((lines) => lines.map((line) => `"${line}"\n`).join("")));
+    const { url, requests } = await answering(
+      [first, second].map((lines) => lines.map((line) => `"${line}"\n`).join("")),
+    );
     const of = ([place]: string) => (place === "-" ? undefined : Number(place) || place);
-    const records = await all(start(ndjsonReceiver(`${url}/?since=1&a=b`, { cursor: { parameter: "since", of, rewind } })));
+    const records = await all(
+      start(ndjsonReceiver(`${url}/?since=1&a=b`, { cursor: { parameter: "since", of, rewind } })),
+    );
     expect(records).toEqual([...new Set([...first, ...second])]);
     expect(requests.slice(0, 2).map((request) => `${queryOf(request)}`)).toEqual(["since=1&a=b", `since=${asked}&a=b`]);
     expect(warnings).toEqual([expect.stringMatching(/204/)]);
@@ -131,7 +164,8 @@ describe("a WebSocket", () => {
     const { wsUrl, requests } = await server({
       ws: (_, socket, at) =>
         socket.on("message", (message) => {
-          for (const one of at ? [bytes("\xff"), ""] : [`${message}`, Buffer.from("é")]) socket.send(one, { binary: !at });
+          for (const one of at ? [bytes("\xff"), ""] : [`${message}`, Buffer.from("é")])
+            socket.send(one, { binary: !at });
           if (at === 0) socket.close(1012, "restart");
         }),
     });

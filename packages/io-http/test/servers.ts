@@ -25,7 +25,11 @@ export async function serve({ http, ws, tls }: Handlers) {
   server.on("connection", (socket: Socket) => sockets.add(socket.on("close", () => sockets.delete(socket))));
   if (ws) {
     new WebSocketServer({ server }).on("connection", (socket, request) => {
-      ws(request, socket.on("error", () => {}), requests.push(request) - 1);
+      ws(
+        request,
+        socket.on("error", () => {}),
+        requests.push(request) - 1,
+      );
     });
   }
   await once(server.listen(0, "127.0.0.1"), "listening");

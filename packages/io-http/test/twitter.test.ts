@@ -19,8 +19,9 @@ async function serveX(...values: string[]) {
     async http(request, response) {
       const [path, query] = [request.url!.split("?")[0], queryOf(request)];
       const answer = (status: number, body: object) => response.writeHead(status).end(JSON.stringify(body));
-      if (request.headers.authorization !== `Bearer ${TOKEN}`) return answer(401, { title: "Unauthorized", status: 401 });
-      if (path === "/2/tweets/search/stream") return app.streams.push(response), response.write("\r\n");
+      if (request.headers.authorization !== `Bearer ${TOKEN}`)
+        return answer(401, { title: "Unauthorized", status: 401 });
+      if (path === "/2/tweets/search/stream") return (app.streams.push(response), response.write("\r\n"));
       if (path !== "/2/tweets/search/stream/rules") return answer(404, {});
       if (request.method === "GET") {
         const from = Number(query.get("pagination_token"));
@@ -29,7 +30,8 @@ async function serveX(...values: string[]) {
       }
       const { add = [], delete: { ids = [] } = {} } = JSON.parse(await text(request));
       const errorOf = ({ value }: Rule) => {
-        if (app.rules.some((one) => one.value === value)) return { value, title: "DuplicateRule", type: `${PROBLEMS}/duplicate-rules` };
+        if (app.rules.some((one) => one.value === value))
+          return { value, title: "DuplicateRule", type: `${PROBLEMS}/duplicate-rules` };
         return value.includes("(") && { value, details: ["Unmatched parenthesis"], type: `${PROBLEMS}/invalid-rules` };
       };
       const errors = add.map(errorOf).filter(Boolean);
@@ -44,7 +46,8 @@ async function serveX(...values: string[]) {
     app,
     rules: () => app.rules.map(({ value, tag }) => (tag ? `${value}/${tag}` : value)),
     write: (line: object) => app.streams.at(-1)!.write(`${JSON.stringify(line)}\r\n`),
-    receiver: (options: Partial<TwitterOptions> = {}) => twitterReceiver({ bearerToken: TOKEN, ...options, baseUrl: server.url }),
+    receiver: (options: Partial<TwitterOptions> = {}) =>
+      twitterReceiver({ bearerToken: TOKEN, ...options, baseUrl: server.url }),
   };
 }
 
@@ -79,7 +82,9 @@ test("it deletes or changes a rule only when told to, and none if a new one is i
 
 test.each([undefined, ["cats"]])("a wrong token fails the start, with the rules %j", async (rules) => {
   const x = await serveX();
-  await expect(start(x.receiver({ rules, bearerToken: "wrong" }))).rejects.toThrow(/^AUTHENTICATION.*401.*Unauthorized/);
+  await expect(start(x.receiver({ rules, bearerToken: "wrong" }))).rejects.toThrow(
+    /^AUTHENTICATION.*401.*Unauthorized/,
+  );
 });
 
 test("after a disconnect it asks for what it has missed, and takes each post once", async () => {
@@ -99,7 +104,10 @@ test("after a disconnect it asks for what it has missed, and takes each post onc
   x.write({ data: [] });
   await expect(run.ended).rejects.toThrow(/^BAD_RECORD.*neither a post nor an error/);
   await start(x.receiver({ backfill: true }), NOW - 600_000);
-  expect([queryOf(x.requests[2]).get("backfill_minutes"), warnings[1]]).toEqual(["5", expect.stringMatching(/missing/)]);
+  expect([queryOf(x.requests[2]).get("backfill_minutes"), warnings[1]]).toEqual([
+    "5",
+    expect.stringMatching(/missing/),
+  ]);
 });
 
 test.each([

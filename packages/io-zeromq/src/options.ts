@@ -33,7 +33,8 @@ const RULES: Record<keyof ZeromqOptions, OptionRule> = {
   type: ["sub", "pull"],
   topics: {
     expected: "an array of at least one string or Buffer",
-    test: (all) => Array.isArray(all) && all.length > 0 && all.every((one) => typeof one === "string" || Buffer.isBuffer(one)),
+    test: (all) =>
+      Array.isArray(all) && all.length > 0 && all.every((one) => typeof one === "string" || Buffer.isBuffer(one)),
   },
   bind: "boolean",
   decode: { expected: "a function", test: (decode) => typeof decode === "function" },

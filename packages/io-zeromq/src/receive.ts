@@ -64,7 +64,7 @@ export function zeromqReceiver<T = string[]>(options: ZeromqOptions<T>): Receive
     try {
       if (!waiting.delete(socket)) await socket.open(signal);
       while (!signal.aborted) await pass(socket);
-      for (const end = performance.now() + DRAIN_MS; socket.hasMessage && performance.now() < end; ) await pass(socket);
+      for (const end = performance.now() + DRAIN_MS; socket.hasMessage && performance.now() < end;) await pass(socket);
     } finally {
       socket.close();
     }

@@ -40,7 +40,11 @@ export class Socket {
       tcpKeepaliveIdle: 30,
       tcpKeepaliveInterval: 10,
       tcpKeepaliveCount: 3,
-      ...(curve && { curveServerKey: curve.serverKey, curvePublicKey: curve.publicKey, curveSecretKey: curve.secretKey }),
+      ...(curve && {
+        curveServerKey: curve.serverKey,
+        curvePublicKey: curve.publicKey,
+        curveSecretKey: curve.secretKey,
+      }),
     };
     this.socket = type === "sub" ? new Subscriber(settings) : new Pull(settings);
     if (this.socket instanceof Subscriber) for (const topic of topics) this.socket.subscribe(topic);
@@ -55,7 +59,8 @@ export class Socket {
     const { address, bind } = this.options;
     const isTaken = (error: unknown): boolean => errorCode(error) === "EADDRINUSE";
     try {
-      if (bind) return await retry(() => socket.bind(address), { signal, again: (e, n) => isTaken(e) && n < BIND_ATTEMPTS });
+      if (bind)
+        return await retry(() => socket.bind(address), { signal, again: (e, n) => isTaken(e) && n < BIND_ATTEMPTS });
       this.watch();
       socket.connect(address);
     } catch (error) {

@@ -10,29 +10,34 @@ const { start, warnings, after } = useReceivers();
 async function bound<S extends Push | Publisher | XPublisher>(socket: S, address = "tcp://127.0.0.1:*") {
   socket.linger = 0;
   after(() => socket.close());
-  await until(() => socket.bind(address).then(() => true, () => false));
+  await until(() =>
+    socket.bind(address).then(
+      () => true,
+      () => false,
+    ),
+  );
   return { socket, address: socket.lastEndpoint! };
 }
 
 describeReceiver<string[]>("a PULL socket", {
   context: { master: "local[1]" },
   async create() {
-    let { socket, address } = await bound(new Push());
-    let connections = 0;
-    const count = () => socket.events.on("handshake", () => connections++).on("disconnect", () => connections--);
-    count();
+    async function sender(address: string | undefined, receivers: number) {
+      const [socket, counts] = [new Push(), { receivers, met: 0, left: 0 }];
+      socket.events.on("handshake", () => counts.met++).on("disconnect", () => counts.left++);
+      return Object.assign(counts, await bound(socket, address));
+    }
+    let push = await sender(undefined, 0);
     return {
-      source: () => zeromqReceiver({ address, type: "pull" }),
+      source: () => (push.receivers++, zeromqReceiver({ address: push.address, type: "pull" })),
       async send(messages) {
         // What goes to a socket that was just closed is lost.
-        await until(() => connections === 1);
-        for (const frames of messages) await socket.send(frames);
+        await until(() => push.met === push.receivers && push.left === push.met - 1);
+        for (const frames of messages) await push.socket.send(frames);
       },
       async interrupt() {
-        socket.close();
-        ({ socket, address } = await bound(new Push(), address));
-        connections = 0;
-        count();
+        push.socket.close();
+        push = await sender(push.address, 1);
       },
     };
   },

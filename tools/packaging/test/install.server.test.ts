@@ -74,6 +74,11 @@ describeWithServers(["node20", "node24"], "installed", (programs) => {
       });
     });
 
+    test("it reads a WebSocket on Node 20", async () => {
+      const example = ["node_modules/.bin/firesteel", "run-example", "--master", "local[1]", "bluesky"];
+      expect((await succeed(app, programs.node20, ...example)).stdout).toMatch(/#spark 3, #typescript 1\n$/);
+    });
+
     test("the types are right, and refuse a wrong program", async () => {
       const flags = ["--strict", "--noEmit", "--module", "node20", "--target", "es2022", "--lib", "es2022"];
       const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
