@@ -33,6 +33,11 @@ export interface StreamSource<T, Offset> {
    */
   hasReached?(offset: Offset, end: Offset): boolean;
   /**
+   * For `availableNow`, in a source that must read its records to find their end. Gives a mark after all that it holds
+   * now. Neither `hasReached` nor `latestOffset` is then asked about the end.
+   */
+  markEnd?(context: SourceContext): Promise<{ isPassedBy(offset: Offset): boolean }>;
+  /**
    * What it reads, such as "Kafka topic clicks", with no secret in it. If this changes, an unnamed stream is taken for
    * another, and does not get the old offset.
    */

@@ -34,6 +34,7 @@ export class ReplayableNode extends InputNode<Range> {
   private isCommitted = true;
   private end: Range | undefined;
   private hasReached = covers;
+  private mark: { isPassedBy(offset: unknown): boolean } | undefined;
 
   constructor(
     graph: Graph,
@@ -56,6 +57,8 @@ export class ReplayableNode extends InputNode<Range> {
 
   async fixEnd(): Promise<void> {
     const { source } = this;
+    this.mark = await source.markEnd?.(this.runtime.job);
+    if (this.mark) return;
     const deadline = performance.now() + END_SEARCH.millis;
     let end = await this.after(this.offset, Number.MAX_SAFE_INTEGER);
     for (let round = 0; round < END_SEARCH.rounds && performance.now() < deadline; round++) {
@@ -71,7 +74,7 @@ export class ReplayableNode extends InputNode<Range> {
 
   async plan(limit: number): Promise<Range | undefined> {
     const { offset, end, hasReached } = this;
-    if (end && hasReached(offset, end.to)) return undefined;
+    if (this.mark?.isPassedBy(offset) || (end && hasReached(offset, end.to))) return undefined;
     const to = await this.after(offset, limit);
     if (isDeepStrictEqual(to, offset)) return undefined;
     return end && hasReached(to, end.to) && hasReached(end.to, offset) ? end : { to };

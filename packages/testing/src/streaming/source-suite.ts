@@ -37,6 +37,8 @@ function limited<Read>(source: Source<Read>): Source<Read> {
     batch: (from, to) => source.batch(from, to),
     commit: source.commit?.bind(source),
     hasReached: source.hasReached?.bind(source),
+    description: source.description,
+    markEnd: source.markEnd?.bind(source),
   };
 }
 
