@@ -135,6 +135,15 @@ services:
     network_mode: host # Its two region servers choose their own ports. All listen on loopback.
     configs: [{ source: hbase-site, target: /hbase/conf/hbase-site.xml }]
 
+  # FIRESTEEL_TEST_KINESIS=http://firesteel:firesteel-secret@127.0.0.1:4567
+  # The tests that move its clock are then skipped.
+  kinesis:
+    image: node:20
+    command: npx --yes kinesalite@3.3.3 --port 4567 --createStreamMs 0 --updateStreamMs 0 --shardLimit 100000
+    ports: ["127.0.0.1:4567:4567"]
+
+  # Flume has no service here: its agent must reach the tests' own ports, and runs from jars alone.
+
   # FIRESTEEL_TEST_HIVE=thrift://127.0.0.1:9083
   hive:
     image: apache/hive:3.1.3

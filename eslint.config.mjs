@@ -68,6 +68,8 @@ export default defineConfig(
     ],
   ),
   mayImport("{io-*,testing}", [CORE, "streaming"]),
+  mayImport("io-{s3,kinesis}", [CORE, "streaming", "aws/internal"]),
+  mayImport("aws", [CORE]),
   mayImport("ui", [CORE]),
   mayImport("sql", [CORE, "io-orc(/columns)?", "io-jdbc", "io-(hdfs|sequencefile)/internal"]),
   mayImport("sql-server", [CORE, "sql(/internal)?"]),

@@ -1,7 +1,8 @@
 import type { PutObjectRequest, S3 } from "@aws-sdk/client-s3";
-import { FiresteelError, type FormatContext, mapConcurrently, parsePath, retry } from "@firesteel/core/connector";
+import { incomplete, quietenExecutor, type SdkError, sendPatiently } from "@firesteel/aws/internal";
+import { FiresteelError, type FormatContext, mapConcurrently, parsePath } from "@firesteel/core/connector";
 import { BucketClient } from "./client.js";
-import { incomplete, isThrottling, s3Error, type SdkError } from "./errors.js";
+import { isThrottling, s3Error } from "./errors.js";
 import type { S3Options } from "./options.js";
 import { resolveSettings, type Settings } from "./settings.js";
 
@@ -57,8 +58,7 @@ export class Bucket {
     if (Buffer.byteLength(pathname) - 1 > MAX_KEY_BYTES) {
       throw new FiresteelError("INVALID_PATH", `${path} is too long. A key in S3 has at most ${MAX_KEY_BYTES} bytes.`);
     }
-    // The SDK's notice about Node's version is worth printing once, by the driver, and not by every executor.
-    if ("attemptId" in context) process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+    quietenExecutor(context);
     const settings = resolveSettings(options, context, authority);
     const client = await context.resource(
       `s3 ${authority} ${JSON.stringify(settings)}`,
@@ -81,20 +81,11 @@ export class Bucket {
   send<R>(verb: string, key: string, request: Request<R>): Promise<R> {
     const { signal, settings } = this;
     const explain = (error: unknown): FiresteelError => s3Error(error, verb, this.pathOf(key));
-    const began = Date.now();
-    let failures = 0;
-    const again = (error: unknown, attempt: number): boolean => {
-      const { clockSkewCorrected, credentialsInvalidated } = (error as SdkError).$metadata ?? {};
-      if (!(explain(error).retryable || clockSkewCorrected || credentialsInvalidated)) return false;
-      return isThrottling(error)
-        ? attempt < settings.maxAttempts || Date.now() - began < settings.maxThrottleMs
-        : ++failures < settings.maxAttempts;
-    };
-    // A signal of its own: many requests at once would trip the listener limit of the shared one.
-    const once = (): Promise<R> => this.client.send((s3) => request(s3, { abortSignal: AbortSignal.any([signal]) }));
-    return retry(once, { signal, again }).catch((error: unknown) => {
-      signal.throwIfAborted();
-      throw explain(error);
+    return sendPatiently((http) => this.client.send((s3) => request(s3, http)), {
+      ...settings,
+      signal,
+      explain,
+      isThrottling,
     });
   }
 

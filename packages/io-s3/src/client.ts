@@ -1,6 +1,6 @@
 import type { S3, S3ClientConfig } from "@aws-sdk/client-s3";
+import { inThisRealm, type SdkError, statedRegion } from "@firesteel/aws/internal";
 import { errorMessage } from "@firesteel/core/connector";
-import type { SdkError } from "./errors.js";
 import { md5, storageHeaders } from "./headers.js";
 import type { Settings } from "./settings.js";
 
@@ -11,11 +11,6 @@ const ANONYMOUS: S3ClientConfig = {
   signer: { sign: async (request) => request },
 };
 
-/** Under jest, Node's own errors belong to another realm. The SDK would drop their code. */
-function inThisRealm(error: unknown): unknown {
-  return error instanceof Error ? error : Object.assign(new Error(errorMessage(error)), error);
-}
-
 function createClient(settings: Settings, region: string | undefined, wantsDigests: () => boolean): S3 {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- a job that never touches S3 should not load it
   const sdk = require("@aws-sdk/client-s3") as typeof import("@aws-sdk/client-s3");
@@ -25,8 +20,7 @@ function createClient(settings: Settings, region: string | undefined, wantsDiges
     region,
     forcePathStyle,
     useFipsEndpoint: fips,
-    // `Bucket.send` repeats requests: the SDK gives up on throttling in seconds, and trusts an answer that is cut short.
-    maxAttempts: 1,
+    maxAttempts: 1, // `Bucket.send` repeats requests.
     // A copy, since the SDK writes on the object.
     ...(credentials === "anonymous" ? ANONYMOUS : { credentials: credentials && { ...credentials } }),
     requestHandler: { connectionTimeout: Math.min(timeoutMs, 5000), socketTimeout: timeoutMs },
@@ -49,10 +43,7 @@ function createClient(settings: Settings, region: string | undefined, wantsDiges
     },
     { step: "build" },
   );
-  client.middlewareStack.add(
-    (next) => (args) => next(args).catch((error: unknown) => Promise.reject(inThisRealm(error))),
-    { step: "deserialize" },
-  );
+  client.middlewareStack.add(inThisRealm, { step: "deserialize" });
   return client;
 }
 
@@ -70,9 +61,7 @@ export class BucketClient {
   ) {}
 
   static async open(settings: Settings): Promise<BucketClient> {
-    // The SDK's search for a region ends at EC2's metadata service, which knows nothing of another store.
-    const stated = settings.region ?? (settings.endpoint && (process.env.AWS_REGION || DEFAULT_REGION));
-    const client = createClient(settings, stated, () => false);
+    const client = createClient(settings, statedRegion(settings), () => false);
     const region = await client.config.region().catch(() => DEFAULT_REGION);
     client.destroy();
     return new BucketClient(settings, region);

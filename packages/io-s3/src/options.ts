@@ -1,3 +1,4 @@
+import { AWS_RULES, isBetween, isText, withoutUndefined } from "@firesteel/aws/internal";
 import { checkOptions } from "@firesteel/core/connector";
 
 export interface S3Credentials {
@@ -44,21 +45,7 @@ export interface S3Options {
 export const MIB = 1024 * 1024;
 export const MAX_PART_SIZE = 1024 * MIB;
 
-const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
-const isBetween = (min: number, max: number) => (value: unknown) =>
-  Number.isInteger(value) && (value as number) >= min && (value as number) <= max;
-
-function isEndpoint(value: unknown): boolean {
-  if (typeof value !== "string" || !/^https?:\/\//i.test(value) || !URL.canParse(value)) return false;
-  const { username, password, search } = new URL(value);
-  return username + password + search === "";
-}
-
-function isCredentials(value: unknown): boolean {
-  const { accessKeyId, secretAccessKey } = Object(value) as Partial<S3Credentials>;
-  return value === "anonymous" || (isText(accessKeyId) && isText(secretAccessKey));
-}
-
+const isCredentials = (value: unknown): boolean => value === "anonymous" || AWS_RULES.credentials.test(value);
 const isWord = (value: unknown): boolean => typeof value === "string" && /^[\w-]+$/.test(value);
 
 function isEncryption(value: unknown): boolean {
@@ -70,8 +57,7 @@ function isEncryption(value: unknown): boolean {
 }
 
 const RULES = {
-  endpoint: { test: isEndpoint, expected: 'a URL such as "http://localhost:9000", with no credentials in it,' },
-  region: { test: isText, expected: 'a name such as "eu-west-1"' },
+  ...AWS_RULES,
   credentials: { test: isCredentials, expected: '{ accessKeyId, secretAccessKey }, neither empty, or "anonymous"' },
   forcePathStyle: "boolean",
   encryption: {
@@ -84,19 +70,9 @@ const RULES = {
   storageClass: { test: isWord, expected: 'a name such as "INTELLIGENT_TIERING"' },
   requesterPays: "boolean",
   partSize: { test: isBetween(5 * MIB, MAX_PART_SIZE), expected: "a whole number of bytes from 5 MiB to 1 GiB" },
-  maxAttempts: { test: isBetween(1, 100), expected: "a whole number from 1 to 100" },
-  maxRetries: {
-    test: isBetween(0, 99),
-    expected: "a whole number from 0 to 99",
-    aliasOf: "maxAttempts",
-    convert: (retries: number) => retries + 1,
-  },
-  timeoutMs: { test: isBetween(1, 2 ** 31 - 1), expected: "a positive whole number" },
-  maxThrottleMs: { test: isBetween(0, 2 ** 31 - 1), expected: "a whole number that is not negative" },
 } as const;
 
 /** Gives a copy without the undefined ones. */
 export function checkS3Options(options: S3Options): S3Options {
-  const checked = checkOptions("s3", options, RULES, { secret: true });
-  return Object.fromEntries(Object.entries(checked).filter(([, value]) => value !== undefined));
+  return withoutUndefined(checkOptions("s3", options, RULES, { secret: true }));
 }

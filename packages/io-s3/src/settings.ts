@@ -1,3 +1,4 @@
+import { AWS_DEFAULTS } from "@firesteel/aws/internal";
 import type { FormatContext } from "@firesteel/core/connector";
 import { checkS3Options, MIB, type S3Options } from "./options.js";
 import { SparkSettings } from "./spark-settings.js";
@@ -19,9 +20,7 @@ export function resolveSettings(options: S3Options, context: Pick<FormatContext,
     endpoint,
     forcePathStyle: !!endpoint && !/\.amazonaws\.com(\.cn)?(:\d+)?(\/|$)/i.test(endpoint),
     partSize: 8 * MIB,
-    maxAttempts: 4,
-    timeoutMs: 30_000,
-    maxThrottleMs: 120_000,
+    ...AWS_DEFAULTS,
     fips: spark.flag("endpoint.fips"),
     crossRegion: spark.flag("cross.region.access.enabled") ?? true,
     ...given,

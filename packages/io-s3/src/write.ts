@@ -1,7 +1,7 @@
 import type { CompleteMultipartUploadRequest, UploadPartCommandInput } from "@aws-sdk/client-s3";
+import { incomplete } from "@firesteel/aws/internal";
 import { errorCode, FiresteelError } from "@firesteel/core/connector";
 import type { Bucket } from "./bucket.js";
-import { incomplete } from "./errors.js";
 import { MAX_PART_SIZE } from "./options.js";
 
 const MAX_PARTS = 10_000;

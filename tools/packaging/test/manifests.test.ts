@@ -17,7 +17,7 @@ describe.each(readdirSync(join(ROOT, "packages")).filter((name) => !name.startsW
   });
 
   test("needs the very version of a package whose internal entry it uses", () => {
-    const internal = dependencies.filter(([name]) => /^@firesteel\/(values|closure|codecs)$/.test(name));
+    const internal = dependencies.filter(([name]) => /^@firesteel\/(values|closure|codecs|aws)$/.test(name));
     expect(internal.filter(([, version]) => version !== root.version)).toEqual([]);
   });
 

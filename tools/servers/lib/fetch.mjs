@@ -174,6 +174,15 @@ export function pypi(name, packages) {
   });
 }
 
+/** The `node_modules` folder of an install of these npm packages, whose scripts are not run. */
+export async function npm(name, packages) {
+  const flags = ["--no-audit", "--ignore-scripts"];
+  const prefix = await cached(name, packages, (folder) =>
+    run("npm", ["install", "--prefix", folder, ...flags, ...packages]),
+  );
+  return join(prefix, "node_modules");
+}
+
 /** What `find()` gives, such as a program's path. If it gives nothing, Debian's `packages` are installed first. */
 export async function debian(packages, find) {
   if (await find()) return find();
