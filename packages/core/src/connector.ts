@@ -50,7 +50,10 @@ export { attemptsOnDriver } from "./plumbing/driver-attempts.js";
 export { JsonParser, type JsonParserOptions, objectLiteral, shortDecimal } from "@firesteel/values/internal";
 export {
   type BadRecord,
+  type BatcherOptions,
+  type Keeping,
   RecordBatcher,
+  rowCheckRules,
   TEXT_RECORD_RULES,
   type TextRecordOptions,
 } from "./formats/text/bad-records.js";
@@ -60,6 +63,7 @@ export { type JsonTextOptions, toJsonText } from "./formats/text/json-text.js";
 export { readLineBytes } from "./formats/text/line-ranges.js";
 export { firstLineNumber, readLines } from "./formats/text/lines.js";
 export { detachedPieces, readText, readTextPieces } from "./formats/text/read-text.js";
+export type { RowChecks, RowSource, StandardSchema } from "./formats/text/row-checks.js";
 export { isTextSplittable } from "./formats/text/text-pieces.js";
 
 registerOwnExports(module.exports as object, __filename);

@@ -12,6 +12,7 @@ export type { Stats } from "./api/statistics.js";
 export type { Action } from "./driver/engine.js";
 export type { JobGroupOptions } from "./driver/job-groups.js";
 export { SparkFiles } from "./executor/spark-files.js";
+export { isBadRecord, isGoodRecord } from "./formats/text/bad-records.js";
 export type { Partitioning } from "./plan/partitioning.js";
 export { HashPartitioner, type Partitioner } from "./shuffle/partitioner.js";
 export { FiresteelError, type FiresteelErrorOptions } from "@firesteel/values/internal";
@@ -42,6 +43,7 @@ export type {
   OutputTarget,
   PartitionValues,
   PutOptions,
+  RowSource,
   SaveMode,
 } from "./connector.js";
 export { TaskContext } from "./contracts/task-context.js";

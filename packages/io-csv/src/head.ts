@@ -1,6 +1,6 @@
 /// <reference lib="es2024.string" />
 import { type FileStatus, FiresteelError, type FormatContext, readText } from "@firesteel/core/connector";
-import type { CsvReadOptions } from "./options.js";
+import type { ReadOptions } from "./options.js";
 import { habitualWidth, sampleRows } from "./sample.js";
 import { type Dialect, Scanner } from "./scanner.js";
 import { type Choice, chooseSeparator, SEPARATORS } from "./separator.js";
@@ -55,7 +55,7 @@ function offsetOfLine(text: string, line: number): number {
 }
 
 /** Gives nothing if it needs more of the file. */
-function tableAt(start: number, { path, text, isWhole }: Opening, options: CsvReadOptions): Table | undefined {
+function tableAt(start: number, { path, text, isWhole }: Opening, options: ReadOptions): Table | undefined {
   const { separator, quote = '"', escape, trim = true, maxRecordLength = MAX_RECORD_LENGTH } = options;
   const rest = text.slice(start);
   const firstBreak = rest.search(/\S[ \t]*[\r\n]/);
@@ -94,7 +94,7 @@ function describeLines({ path, text }: Opening, start: number, end: number): str
 }
 
 /** Gives nothing if it needs more of the file. */
-function findTable(opening: Opening, given: CsvReadOptions): Table | undefined {
+function findTable(opening: Opening, given: ReadOptions): Table | undefined {
   const { text, path } = opening;
   const declared = SEPARATOR_LINE.exec(text);
   const options = { ...given, separator: given.separator ?? declared?.[1] };
@@ -119,7 +119,7 @@ function findTable(opening: Opening, given: CsvReadOptions): Table | undefined {
   return table && { ...table, warning: `skips ${title} as a title` };
 }
 
-function headOf(table: Table, opening: Opening, options: CsvReadOptions): Head {
+function headOf(table: Table, opening: Opening, options: ReadOptions): Head {
   const { path, text } = opening;
   const { header = true, columns, skipLines, keepEmptyRows } = options;
   const { dialect, rows, firstRow, start, rowEnd, doubt, fault } = table;
@@ -135,7 +135,7 @@ function headOf(table: Table, opening: Opening, options: CsvReadOptions): Head {
   return { dialect, firstRow, widest, warning, length, lines: countLines(text.slice(0, length)) };
 }
 
-export async function readHead(file: FileStatus, context: FormatContext, options: CsvReadOptions): Promise<Head> {
+export async function readHead(file: FileStatus, context: FormatContext, options: ReadOptions): Promise<Head> {
   const { path } = file;
   const limit = (options.maxRecordLength ?? MAX_RECORD_LENGTH) + 2 * SAMPLE;
   let text = "";

@@ -1,9 +1,11 @@
 import {
+  type BatcherOptions,
   checkOptions,
   FILE_OUTPUT_RULES,
   type FileOutputOptions,
   FiresteelError,
   type OptionRule,
+  rowCheckRules,
   TEXT_RECORD_RULES,
   type TextRecordOptions,
 } from "@firesteel/core/connector";
@@ -35,6 +37,9 @@ export interface CsvReadOptions<Row = unknown> extends TextRecordOptions<Row> {
   /** In characters; 4,000,000 unless given. A split may read this far back to learn whether it begins in quotes. */
   readonly maxRecordLength?: number;
 }
+
+/** The options of any of `csvFile`'s forms. */
+export type ReadOptions<Row = unknown> = Omit<CsvReadOptions<Row>, "onBadRecord"> & BatcherOptions<Row>;
 
 export interface CsvWriteOptions<Row = object> extends FileOutputOptions<Row> {
   /** Whether each file begins with the names of the columns, if there are names. True unless given. */
@@ -84,7 +89,7 @@ function invalid(message: string): FiresteelError {
   return new FiresteelError("INVALID_ARGUMENT", message);
 }
 
-export function checkReadOptions<Row>(options: CsvReadOptions<Row>): CsvReadOptions<Row> {
+export function checkReadOptions<Row>(options: ReadOptions<Row>): ReadOptions<Row> {
   const checked = checkOptions("csvFile", options, {
     header: "boolean",
     columns: NAMES,
@@ -102,6 +107,7 @@ export function checkReadOptions<Row>(options: CsvReadOptions<Row>): CsvReadOpti
     ignoreTrailingSeparators: "boolean",
     maxRecordLength: wholeNumber(1),
     ...TEXT_RECORD_RULES,
+    ...rowCheckRules(options),
   });
   const { separator, quote = '"', escape, header, columns, types } = checked;
   if ([quote, escape].some((character) => character && separator?.includes(character))) {

@@ -10,7 +10,7 @@ import {
   type TaskContext,
 } from "@firesteel/core/connector";
 import { type Head, readHead } from "./head.js";
-import { checkReadOptions, type CsvReadOptions } from "./options.js";
+import { checkReadOptions, type ReadOptions } from "./options.js";
 import { RowMaker } from "./rows.js";
 import { RecordTooLong, Scanner } from "./scanner.js";
 import { beginsInQuotes, clearOfHead } from "./splits.js";
@@ -25,10 +25,10 @@ function warnOfTitle({ warning }: Head): void {
 }
 
 export class CsvInput<Row> extends FileInput<Row> {
-  private readonly options: CsvReadOptions<Row>;
+  private readonly options: ReadOptions<Row>;
   private hasWarned = false;
 
-  constructor(path: string, options: CsvReadOptions<Row>) {
+  constructor(path: string, options: ReadOptions<Row>) {
     const checked = checkReadOptions(options);
     super(path, checked);
     this.options = checked;
@@ -74,7 +74,7 @@ class SplitReader<Row> {
   constructor(
     private readonly split: FileSplit,
     private readonly head: Head,
-    private readonly options: CsvReadOptions<Row>,
+    private readonly options: ReadOptions<Row>,
     private readonly task: TaskContext,
   ) {
     this.scanner = new Scanner(head.dialect);
@@ -161,7 +161,8 @@ class SplitReader<Row> {
     const fault = scanner.fault ?? rows.fit(cells, count);
     if (fault) return batcher.addBad(this.line, scanner.source, fault);
     try {
-      batcher.add(rows.make(cells) as Row);
+      // The row's text costs a slice, so it is asked for only if a check may refuse the row.
+      batcher.addRow(rows.make(cells), this.line, batcher.checksRows ? scanner.source : "");
     } catch (error) {
       batcher.addBad(this.line, scanner.source, rows.typeFault(cells, error));
     }

@@ -1,6 +1,6 @@
 import { FiresteelError, objectLiteral } from "@firesteel/core/connector";
 import type { Head } from "./head.js";
-import type { CsvReadOptions } from "./options.js";
+import type { ReadOptions } from "./options.js";
 import { converterFor } from "./values.js";
 
 type Convert = (cell: string) => unknown;
@@ -43,7 +43,7 @@ function namesIn(header: readonly string[], path: string): string[] {
 const loosely = (name: string): string => name.trim().normalize().toLowerCase();
 
 /** A typed column takes the spelling that `types` gives it. */
-function withTypes(names: readonly string[], { types = {} }: CsvReadOptions, path: string): Column[] {
+function withTypes(names: readonly string[], { types = {} }: ReadOptions, path: string): Column[] {
   const columns: Column[] = names.map((name) => ({ name }));
   for (const [name, type] of Object.entries(types)) {
     const matches = names.includes(name)
@@ -77,7 +77,7 @@ export class RowMaker {
   private readonly widest: number;
   private readonly pads: boolean;
 
-  constructor({ firstRow, widest }: Head, options: CsvReadOptions, path: string) {
+  constructor({ firstRow, widest }: Head, options: ReadOptions, path: string) {
     const names = options.columns ?? (options.header === false ? undefined : namesIn(firstRow, path));
     this.columns = names && withTypes(names, options, path);
     this.width = (names ?? firstRow).length;

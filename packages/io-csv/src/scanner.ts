@@ -30,6 +30,8 @@ export class Scanner {
   fault: string | undefined;
   /** Whether the current record has only empty cells, none of them quoted. */
   isBlank = false;
+  /** How many lines precede the current record. */
+  line = 0;
 
   private text = "";
   /** The code units of `text` and then an LF. V8 reads them several times faster than those of a string. */
@@ -41,8 +43,8 @@ export class Scanner {
   private dropped = 0;
   private isFinal = false;
   private retryLength = 0;
-  private lineCount = 0;
-  private countedTo = 0;
+  private nextLine = 0;
+  private quotedBreaks = 0;
   /** Its first character. */
   private readonly separator: number;
   private readonly quote: number;
@@ -71,26 +73,15 @@ export class Scanner {
     return this.text.slice(this.start, this.position).replace(/\r?\n$|\r$/, "");
   }
 
-  /** How many lines precede the current record. */
-  get line(): number {
-    const passed = this.text.slice(this.countedTo, this.start);
-    this.countedTo = this.start;
-    for (let at = -1; (at = passed.indexOf("\n", at + 1)) >= 0;) this.lineCount++;
-    for (let at = -1; (at = passed.indexOf("\r", at + 1)) >= 0;) if (passed.charCodeAt(at + 1) !== LF) this.lineCount++;
-    return this.lineCount;
-  }
-
   /**
    * Takes text that does not end between a CR and its LF. Says whether `next` is worth trying yet: a long record is
    * scanned again only when it has doubled.
    */
   feed(text: string): boolean {
     if (this.position > 0) {
-      this.start = this.position;
-      this.lineCount = this.line;
       this.dropped += this.position;
       this.text = this.text.slice(this.position);
-      this.start = this.position = this.countedTo = 0;
+      this.start = this.position = 0;
     }
     this.text += text;
     this.codedLength = NONE;
@@ -107,6 +98,7 @@ export class Scanner {
     if (this.codedLength === NONE) this.copyCodes();
     const { codes, codedLength } = this;
     this.start = this.position;
+    this.line = this.nextLine;
     const end = this.position < codedLength ? this.scan() : NONE;
     const length = (end === NONE ? codedLength : end) - this.start;
     const { maxRecordLength } = this.dialect;
@@ -116,6 +108,7 @@ export class Scanner {
       return false;
     }
     this.position = Math.min(codedLength, end + (codes[end] === CR && codes[end + 1] === LF ? 2 : 1));
+    this.nextLine += 1 + this.quotedBreaks;
     return true;
   }
 
@@ -136,6 +129,7 @@ export class Scanner {
     let count = 0;
     let isBlank = true;
     this.fault = undefined;
+    this.quotedBreaks = 0;
     for (let at = this.position; ; at += step) {
       while (codes[at] === space && (space !== separator || !this.isSeparator(at))) at++;
       const isQuoted = codes[at] === quote;
@@ -176,6 +170,7 @@ export class Scanner {
     let cell = "";
     for (let at = from; at < length; at++) {
       const code = codes[at];
+      if (code <= CR && (code === CR || (code === LF && codes[at - 1] !== CR))) this.quotedBreaks++;
       if (code !== quote && code !== escape) continue;
       const next = codes[at + 1];
       if (next === quote || next === code) {

@@ -1,5 +1,5 @@
 import { FiresteelError } from "@firesteel/core/connector";
-import type { CsvReadOptions } from "./options.js";
+import type { ReadOptions } from "./options.js";
 import { filledWidth, habitualWidth, isWide, type Row } from "./sample.js";
 
 export const SEPARATORS = [",", ";", "\t", "|"];
@@ -16,7 +16,7 @@ export interface Choice extends Trial {
 }
 
 /** How many rows, the first included, have the cells that the first has. None if that has only one. */
-function score({ separator, rows }: Trial, { padShortRows }: CsvReadOptions): number {
+function score({ separator, rows }: Trial, { padShortRows }: ReadOptions): number {
   const width = rows[0]?.length ?? 0;
   if (width < 2) return 0;
   const [least, most] = [padShortRows ? 2 : filledWidth(rows[0]), habitualWidth(rows.slice(1), width, separator)];
@@ -35,7 +35,7 @@ function oneColumnOr({ separator }: Trial, path: string, other: string, advice: 
 }
 
 /** No separator cuts the first row. So the file has one column, unless that row is a title above a wider table. */
-function forOneCell(trials: readonly Trial[], options: CsvReadOptions, path: string): Choice {
+function forOneCell(trials: readonly Trial[], options: ReadOptions, path: string): Choice {
   const [comma, ...others] = trials;
   if (options.skipLines !== undefined || options.columns?.length === 1 || comma.rows.some(isWide)) return comma;
   const table = others.find(({ rows }) => {
@@ -47,7 +47,7 @@ function forOneCell(trials: readonly Trial[], options: CsvReadOptions, path: str
 }
 
 /** The separator that cuts the first row, and the most rows after it, into equally many cells. */
-export function chooseSeparator(trials: readonly Trial[], options: CsvReadOptions, path: string): Choice {
+export function chooseSeparator(trials: readonly Trial[], options: ReadOptions, path: string): Choice {
   const scores = new Map(trials.map((trial) => [trial, score(trial, options)]));
   const top = Math.max(...scores.values());
   const best = trials.filter((trial) => scores.get(trial) === top);

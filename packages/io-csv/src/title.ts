@@ -1,5 +1,5 @@
 // Lines above the header are skipped only if they cannot well be the table's own first lines.
-import type { CsvReadOptions } from "./options.js";
+import type { ReadOptions } from "./options.js";
 import { filledWidth, isWide, type Row, sampleRows } from "./sample.js";
 import type { Dialect } from "./scanner.js";
 
@@ -38,7 +38,7 @@ export function possibleTitle(text: string): string | undefined {
 }
 
 /** Whether the first row is surely a header: it has the typed names, or a word above a column of values. */
-function beginsWithHeader([first, ...rest]: readonly Row[], { types = {} }: CsvReadOptions): boolean {
+function beginsWithHeader([first, ...rest]: readonly Row[], { types = {} }: ReadOptions): boolean {
   const names = new Set(first.map((cell) => cell.toLowerCase()));
   const typed = Object.keys(types);
   if (typed.length > 0 && typed.every((name) => names.has(name.toLowerCase()))) return true;
@@ -55,7 +55,7 @@ function holdsData(row: Row): boolean {
 }
 
 /** A header may begin with `#` too, and so may the rows after it. */
-function judgeComments(text: string, { dialect, rows, firstLine }: Below, options: CsvReadOptions): Verdict {
+function judgeComments(text: string, { dialect, rows, firstLine }: Below, options: ReadOptions): Verdict {
   const [first] = rows;
   const spaced = `${dialect.separator} `;
   const isProse = (line: string): boolean =>
@@ -82,7 +82,7 @@ function judgeComments(text: string, { dialect, rows, firstLine }: Below, option
 }
 
 /** A title has text only in its first column, and the table below it is wider. */
-export function judgeTitle(text: string, below: Below, options: CsvReadOptions): Verdict {
+export function judgeTitle(text: string, below: Below, options: ReadOptions): Verdict {
   const { dialect, rows } = below;
   if (rows.length === 0) return NO_TITLE;
   if (COMMENTS.test(text)) return judgeComments(text, below, options);

@@ -1,7 +1,9 @@
 import {
+  type BatcherOptions,
   checkOptions,
   FILE_OUTPUT_RULES,
   type FileOutputOptions,
+  rowCheckRules,
   TEXT_RECORD_RULES,
   type TextRecordOptions,
 } from "@firesteel/core/connector";
@@ -18,13 +20,20 @@ export interface JsonReadOptions<T = unknown> extends TextRecordOptions<T> {
   readonly layout?: JsonLayout;
 }
 
+/** The options of any of `jsonFile`'s forms. */
+export type ReadOptions<T = unknown> = Omit<JsonReadOptions<T>, "onBadRecord"> & BatcherOptions<T>;
+
 export interface JsonWriteOptions<T = unknown> extends FileOutputOptions<T> {
   /** `"lines"` unless given. With `"array"` each partition's file is one array. */
   readonly layout?: "lines" | "array";
 }
 
-export function checkReadOptions<T>(options: JsonReadOptions<T>): JsonReadOptions<T> {
-  return checkOptions("jsonFile", options, { layout: ["lines", "array", "document"], ...TEXT_RECORD_RULES });
+export function checkReadOptions<T>(options: ReadOptions<T>): ReadOptions<T> {
+  return checkOptions("jsonFile", options, {
+    layout: ["lines", "array", "document"],
+    ...TEXT_RECORD_RULES,
+    ...rowCheckRules(options),
+  });
 }
 
 export function checkWriteOptions(options: JsonWriteOptions): JsonWriteOptions {

@@ -12,13 +12,13 @@ import {
 import { DocumentParser } from "./documents.js";
 import { detectLayout } from "./layout.js";
 import { LineParser } from "./lines.js";
-import { checkReadOptions, type JsonLayout, type JsonReadOptions } from "./options.js";
+import { checkReadOptions, type JsonLayout, type ReadOptions } from "./options.js";
 import { Fatal } from "./records.js";
 
 export class JsonInput<T> extends FileInput<T> {
-  private readonly options: JsonReadOptions<T>;
+  private readonly options: ReadOptions<T>;
 
-  constructor(path: string, options: JsonReadOptions<T>) {
+  constructor(path: string, options: ReadOptions<T>) {
     const checked = checkReadOptions(options);
     super(path, checked);
     this.options = checked;

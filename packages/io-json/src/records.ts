@@ -43,7 +43,7 @@ function explain(text: string, error: unknown): string {
 export function addRecord(batcher: RecordBatcher<unknown>, json: JsonParser, text: string, line: number): void {
   if (!text.isWellFormed()) return batcher.addBad(line, text);
   try {
-    batcher.add(json.parse(text));
+    batcher.addRow(json.parse(text), line, text);
   } catch (error) {
     // Trimming also takes the byte order marks of files that were joined.
     const trimmed = text.trim();

@@ -179,7 +179,7 @@ test("a bad element of an array is skipped and counted", async () => {
 
 test("wrong options are refused at once", () => {
   expect(() => jsonFile("x", { multiLine: true })).toThrow(/no option "multiLine". It has layout/);
-  expect(() => jsonFile("x", { onBadRecord: "ignore" })).toThrow(/"fail", "skip" or a function/);
+  expect(() => jsonFile("x", { onBadRecord: "ignore" })).toThrow(/"fail", "skip", "keep" or a function/);
   expect(() => jsonFile("x", 4)).toThrow(/takes its options as an object/);
 });
 

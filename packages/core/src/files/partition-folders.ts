@@ -96,6 +96,16 @@ export function partitionFolder(directory: string, values: PartitionValues): str
   return childPath(directory, new FolderNamer((given: PartitionValues) => given, directory).folderOf(values));
 }
 
+/** The values in the `name=value` folders above a file. Of two with one name, the deeper counts. */
+export function partitionValuesIn(path: string): Readonly<Record<string, string | null>> {
+  const plain = (text: string): string =>
+    text.replace(/%([\da-f]{2})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+  const steps = Array.from(path.matchAll(/\/([^/=]+)=([^/]*)(?=\/)/g), ([, name, value]) => {
+    return [plain(name), value === NO_VALUE ? null : plain(value)] as const;
+  });
+  return Object.freeze(Object.fromEntries(steps));
+}
+
 const namesIn = (folder: string): string[] => folder.split("/").map((step) => step.slice(0, step.indexOf("=")));
 
 function mismatch(directory: string, some: readonly string[], others: readonly string[]): FiresteelError {

@@ -32,13 +32,34 @@ export function readLines(split: FileSplit, context: FormatContext): AsyncIterab
   });
 }
 
-/** The number, from 1, that the first line of `split` has in its file. Reads all before it, so keep it for errors. */
-export async function firstLineNumber(split: FileSplit, context: FormatContext): Promise<number> {
-  let number = 1;
-  if (split.start === 0) return number;
-  const before = { file: split.file, start: 0, end: split.start };
+/** Where this process last counted to. Splits mostly come in their order, so it reads a file once for all of them. */
+let counted = { key: "", start: 0, number: 1 };
+
+/** The number, from 1, that the first line of `split` has in its file. May read all before it, so ask only if needed. */
+export async function firstLineNumber({ file, start }: FileSplit, context: FormatContext): Promise<number> {
+  if (start === 0) return 1;
+  const key = `${context.jobId} ${file.size} ${file.path}`;
+  const known = counted.key === key && counted.start <= start ? counted : { start: 0, number: 1 };
+  let { number } = known;
+  if (known.start === start) return number;
+  const before = { file, start: known.start, end: start };
   for await (const lines of cutLines(before, context, (text) => text)) number += lines.length;
+  counted = { key, start, number };
   return number;
+}
+
+/** Gives the line in its file of the record at an index of a batch. */
+export type LineFinder = (index: number) => Promise<number | undefined>;
+
+let noted: { batch: unknown[]; find: LineFinder } | undefined;
+
+/** A format calls it just before it yields `batch`, so that a task that fails on one of those records can name its line. */
+export function noteLines(batch: unknown[], find: LineFinder): void {
+  noted = { batch, find };
+}
+
+export function notedLines(batch: unknown[]): LineFinder | undefined {
+  return noted?.batch === batch ? noted.find : undefined;
 }
 
 async function* cutLines(

@@ -5,7 +5,7 @@ import type { JobContext, TaskContext } from "../../contracts/formats.js";
 import { FileInput, type FileSplit } from "../../files/file-input.js";
 import { FileOutput } from "../../files/file-output.js";
 import { toJsonText } from "./json-text.js";
-import { PLAIN_TEXT, readLines } from "./lines.js";
+import { firstLineNumber, noteLines, PLAIN_TEXT, readLines } from "./lines.js";
 import { isTextSplittable } from "./text-pieces.js";
 
 /** Enough for one write, and less than the 128 KB from which V8 asks the system for fresh pages for a string. */
@@ -17,8 +17,14 @@ export class TextInput extends FileInput<string> {
     return codecForPath(file.path) ? super.isSplittable(file, job) : isTextSplittable(file, job, PLAIN_TEXT);
   }
 
-  read(split: FileSplit, task: TaskContext): AsyncIterable<string[]> {
-    return readLines(split, task);
+  async *read(split: FileSplit, task: TaskContext): AsyncIterable<string[]> {
+    let count = 0;
+    for await (const lines of readLines(split, task)) {
+      const before = count;
+      count += lines.length;
+      noteLines(lines, async (index) => (await firstLineNumber(split, task)) + before + index);
+      yield lines;
+    }
   }
 }
 
