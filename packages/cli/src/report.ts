@@ -23,10 +23,9 @@ export function describeError(error: unknown, depth = 0): string {
   if (transformFailure) return `SyntaxError: ${transformFailure[2]}\n    at ${fromEsbuild(transformFailure[1])}`;
 
   const stack = error.stack?.includes(error.message) ? error.stack : `${error.name}: ${error.message}`;
-  const text = stack
-    .split("\n")
-    .filter((line) => !isInternal(line))
-    .join("\n");
+  const record = (error as { taskInput?: { record?: string } }).taskInput?.record;
+  const lines = stack.split("\n").filter((line) => !isInternal(line));
+  const text = [...lines, ...(record === undefined ? [] : [`The record was ${record}`])].join("\n");
   const { cause } = error;
   if (cause === undefined || depth >= MAX_CAUSES) return text;
   const reason = isError(cause) ? describeError(cause, depth + 1) : inspect(cause);

@@ -47,7 +47,7 @@ test.concurrent.each([
   [
     "type A = 1;\n\n// note\nsc.range(0, 1).map((n) => n.a.b).count()",
     "",
-    expect.stringMatching(/^TypeError: .* \(at shell:4, in partition 0 of count at shell:4\)\n$/),
+    expect.stringMatching(/^TypeError: .* \(at shell:4, in partition 0 of count at shell:4\)\nThe record was 0\n$/),
   ],
   ["const process = 1", "", 'SyntaxError: "process" is a global that Node needs. Choose another name.\n'],
 ])("a pipe stops at its first error: %j", async (input, stdout, stderr) => {

@@ -178,6 +178,15 @@ export interface TaskFailure extends ErrorInfo {
   readonly properties?: Readonly<Record<string, FieldValue>>;
   readonly hidden?: readonly string[];
   readonly cause?: TaskFailure;
+  readonly input?: FailedInput;
+}
+
+/** What a task was working on when it failed, as far as that is known. */
+export interface FailedInput {
+  readonly path?: string;
+  readonly line?: number;
+  /** A short text, without the credentials that can be told. */
+  readonly record?: string;
 }
 
 /** A value within an error. What JSON cannot hold as it is comes with its kind. */

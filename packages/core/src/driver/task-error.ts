@@ -48,9 +48,13 @@ function rebuild(failure: TaskFailure, where: (frame: string | undefined) => str
 /** The error that a task threw, as the action rejects with it: the same name and message, and where it happened. */
 export function taskError({ failure, stage, partition, attempts }: TaskFailedError): Error {
   const tries = attempts > 1 ? `, after ${attempts} attempts` : "";
+  // The record stays out of the message and is not enumerable, since those go into logs.
+  const { path, line, record } = failure.input ?? {};
+  const input = path && !failure.message.includes(path) ? `, reading ${line ? `line ${line} of ` : ""}${path}` : "";
   const where = (frame: string | undefined): string =>
-    ` (${frame ? `at ${frame}, ` : ""}in partition ${partition} of ${stage.name}${tries})`;
+    ` (${frame ? `at ${frame}, ` : ""}in partition ${partition} of ${stage.name}${tries}${input})`;
   const error = rebuild(failure, where);
+  if (path || record) Object.defineProperty(error, "taskInput", { value: failure.input, configurable: true });
   return "partition" in error ? error : Object.assign(error, { partition });
 }
 

@@ -28,6 +28,7 @@ import { Resources } from "../files/format-context.js";
 import { writeOnly } from "../storage/accumulator-state.js";
 import { encodeRecords } from "../storage/blocks.js";
 import { HeapGuard, TaskMemory } from "../storage/memory.js";
+import { failedInput, forgetInput } from "./failed-input.js";
 import { describeFailure } from "./failure.js";
 import { PartitionFlows } from "./partition-flows.js";
 import type { Payload, Program } from "./program.js";
@@ -98,16 +99,18 @@ export class Executor {
         return { ok: true, result: output.result, report: reports.length ? encodeValue(reports) : NOTHING, metrics };
       });
     } catch (error) {
+      const input = await failedInput(error, () => this.splitsOf(request));
       controller.abort(error);
       await task?.complete().catch(() => {});
       await nextTurn();
-      return { ok: false, failure: describeFailure(error), metrics };
+      return { ok: false, failure: { ...describeFailure(error), input }, metrics };
     } finally {
       clearInterval(reporting);
       request.signal.removeEventListener("abort", cancel);
       this.classes?.end();
       this.scope = undefined;
       this.strayErrors.taskEnded();
+      forgetInput();
       setCurrentTask(undefined);
     }
   }
@@ -181,6 +184,14 @@ export class Executor {
       if ((task.metrics.resultBytes += block.length) > limit) throw resultTooLarge(limit);
     }
     return { result: blocks.length === 0 ? NOTHING : encodeValue(blocks), reports: flows.reports };
+  }
+
+  /** What the task's input formats read, or would have read but for a cache. */
+  private splitsOf({ programId, payload }: TaskRequest): unknown[] {
+    const { nodes } = this.programs.get(programId)!;
+    return [...(decodeValue(payload) as Payload)]
+      .filter(([key, { data }]) => data && nodes[parseInt(key)].work.op === "read")
+      .map(([, { data }]) => this.scope!.revive(data as Shipment));
   }
 
   /** One that is gone fails only the task that reads it: a record's class may have it in a method that nobody calls. */

@@ -51,9 +51,14 @@ function standInMessage(thrown: unknown, message: unknown): string {
   const shown = isError(thrown) ? message : thrown;
   if (isError(thrown) && shown === undefined) return "its message cannot be read";
   if (typeof shown !== "object") return shortened(safely(() => inspect(shown), typeof shown));
+  return shortened(inspect(withoutCredentials(shown, 10_000)));
+}
+
+/** A copy of about `room` characters. */
+export function withoutCredentials(value: unknown, room: number): unknown {
   const writer = new FieldWriter(() => ({ name: "Error", message: "", stack: "", retryable: true }));
-  writer.room = 10_000;
-  return shortened(inspect(readField(writer.write(shown), () => "[Error]")));
+  writer.room = room;
+  return readField(writer.write(value), () => "[Error]");
 }
 
 /** Those that are not enumerable too, such as `errors` of an AggregateError and `issues` of a ZodError. */

@@ -2,7 +2,7 @@ import { Copier, isPlainArray, mayRefill } from "@firesteel/values/internal";
 import { ChunkSizer, MAX_CHUNK, type PairStream } from "../shuffle/chunks.js";
 import type { Workspace } from "../shuffle/spill.js";
 import type { Pairs } from "../storage/blocks.js";
-import { fusedLoop, type Sink, type Step } from "./loop.js";
+import { fusedLoop, type Sink, type Step, UNPACK } from "./loop.js";
 
 export type Batches = AsyncIterable<unknown[]> | Iterable<unknown[]>;
 
@@ -43,9 +43,6 @@ const emitPairs = (operation: string): Sink => ({
   },
   after: "if (filled > 0) { keys.length = values.length = filled; yield [keys, values]; }",
 });
-
-/** Gives the elements of each record. */
-const UNPACK: Step = { kind: "flatMap", fn: (records: unknown) => records, key: "unpack", operation: "" };
 
 /** One partition on its way: a source of chunks, and steps that will run as one loop with whatever consumes them. */
 export class Flow {

@@ -2,6 +2,7 @@
 // feedback by text and inlines the user's functions only where a call site has seen no others.
 import { types } from "node:util";
 import { Copier, describeValue, FiresteelError, mayRefill, allocate } from "@firesteel/values/internal";
+import { blameRecord } from "./failed-input.js";
 
 export interface Step {
   readonly kind: StepKind;
@@ -10,6 +11,9 @@ export interface Step {
   readonly key: string;
   readonly operation: string;
 }
+
+/** Gives the elements of each record. */
+export const UNPACK: Step = { kind: "flatMap", fn: (records: unknown) => records, key: "unpack", operation: "" };
 
 /** A record in the generated code. A pair's array is made only if something asks for it. */
 export class Cursor {
@@ -144,6 +148,7 @@ type LoopFactory = (
 ) => Loop<unknown>;
 
 const fail = {
+  blame: blameRecord,
   pair(operation: string, record: unknown): never {
     throw new FiresteelError(
       "NOT_A_PAIR",
@@ -203,9 +208,15 @@ function compile(paired: boolean, steps: readonly Step[], sink: Sink): LoopFacto
     return function${sink.yields ? "*" : ""} fusedLoop(first, second) {
       let refills = false;
       ${sink.before ?? ""}
-      for (let i = 0; i < first.length; i++) {
-        const a = first[i]${paired ? ", b = second[i]" : ""};
-        ${cursor.finish()}
+      let i = 0;
+      try {
+        for (; i < first.length; i++) {
+          const a = first[i]${paired ? ", b = second[i]" : ""};
+          ${cursor.finish()}
+        }
+      } catch (error) {
+        ${steps[0] === UNPACK ? "" : "fail.blame(error, first, i, second);"}
+        throw error;
       }
       ${sink.after ?? ""}
     };`;

@@ -174,6 +174,13 @@ describe("asynchronous work", () => {
     expect([results.map(([x]) => x), results.at(-1)[1]]).toEqual([ints(200), 5]);
   });
 
+  test.each([0, 20])("take(1) starts no more calls than that, if the first takes %i ms", async (millis) => {
+    const calls = world.sc.longAccumulator();
+    const call = async (x) => (calls.add(1), await new Promise((done) => setTimeout(done, x === 0 ? millis : 0)), x);
+    expect(await world.sc.range(0, 999, 1, 1).mapAsync(call, { concurrency: 4 }).take(1)).toEqual([0]);
+    expect(calls.value).toBe(4);
+  });
+
   test("its failure fails the action, even behind a call that never ends", async () => {
     const calls = world.sc
       .range(0, 9, 1, 1)

@@ -4,6 +4,7 @@ import { describeValue, FiresteelError } from "@firesteel/values/internal";
 import type { InputFormat, OutputFormat } from "../../contracts/formats.js";
 import { MAX_CHUNK } from "../../shuffle/chunks.js";
 import { decodeRecords } from "../../storage/blocks.js";
+import { noteRead } from "../failed-input.js";
 import type { Flow } from "../flow.js";
 import type { OperatorContext } from "./operator.js";
 
@@ -42,14 +43,15 @@ export function read({
 }: OperatorContext<{ jobId: string }, InputFormat<unknown>["read"], Shipment>): Flow {
   return task.records(async function* () {
     // A format in plain JavaScript may give a promise of its batches.
-    const batches = await Promise.resolve(code(task.revive(data), task.contextFor(args.jobId)));
+    const split = task.revive(data);
+    const batches = await Promise.resolve(code(split, task.contextFor(args.jobId)));
     if (!(Symbol.asyncIterator in Object(batches) || Symbol.iterator in Object(batches))) {
       throw badFormat(`returned ${describeValue(batches)}`);
     }
     for await (const batch of batches) {
       if (!Array.isArray(batch)) throw badFormat(`yielded ${describeValue(batch)}`);
       // The format may fill the same array again.
-      yield task.countRead(batch.slice());
+      yield task.countRead(noteRead(split, batch, batch.slice()));
     }
   });
 }

@@ -1,6 +1,7 @@
 // Operators that see a partition as a whole.
 import { describeValue, FiresteelError } from "@firesteel/values/internal";
 import { MAX_CHUNK } from "../../shuffle/chunks.js";
+import { blameRecord } from "../failed-input.js";
 import { Flow, piecesOf } from "../flow.js";
 import { requireIterable } from "../loop.js";
 import type { OperatorContext, UserFunction } from "./operator.js";
@@ -79,21 +80,25 @@ export function mapBatches(site: OperatorContext<undefined, UserFunction>): Flow
 /** Results wait for slower ones before them, up to this many times the concurrency. */
 const REORDER_WINDOW = 8;
 
+/** It runs ahead by no more than it has handed on, so an action that stops early, as `take` does, wastes few calls. */
 export function mapAsync(site: OperatorContext<{ concurrency: number }, UserFunction>): Flow {
   const { concurrency } = site.args;
+  const widest = concurrency * REORDER_WINDOW;
   return site.task.records(async function* () {
     const window: { done: boolean; value?: unknown }[] = [];
     let running = 0;
+    let handedOn = 0;
     let failure: { error: unknown } | undefined;
     let wake = (): void => {};
-    const start = async (record: unknown): Promise<void> => {
+    const start = async (batch: unknown[], index: number): Promise<void> => {
       const slot: (typeof window)[number] = { done: false };
       window.push(slot);
       running++;
       try {
-        slot.value = await site.code(record);
+        slot.value = await site.code(batch[index]);
         slot.done = true;
       } catch (error) {
+        if (!failure) blameRecord(error, batch, index);
         failure ??= { error };
       }
       running--;
@@ -102,16 +107,21 @@ export function mapAsync(site: OperatorContext<{ concurrency: number }, UserFunc
     const until = async function* (ready: () => boolean): AsyncGenerator<unknown[]> {
       while (!failure && !ready()) {
         const waiting = window.findIndex(({ done }) => !done);
-        if (waiting !== 0) yield window.splice(0, waiting < 0 ? window.length : waiting).map(({ value }) => value);
+        const finished = window.splice(0, waiting < 0 ? window.length : waiting);
+        handedOn += finished.length;
+        if (finished.length > 0) yield finished.map(({ value }) => value);
         else await new Promise<void>((resolve) => (wake = resolve));
       }
       if (failure) throw failure.error;
     };
-    const hasRoom = (): boolean => running < concurrency && window.length < concurrency * REORDER_WINDOW;
+    // Once it is under way, results gather into larger batches.
+    const hasRoom = (): boolean =>
+      running < concurrency &&
+      (handedOn < widest ? window.length < concurrency + handedOn && !window[0]?.done : window.length < widest);
     for await (const batch of site.inputs()[0].records()) {
-      for (const record of batch) {
+      for (let i = 0; i < batch.length; i++) {
         if (failure || !hasRoom()) yield* whenRoom();
-        void start(record);
+        void start(batch, i);
       }
     }
     yield* until(() => window.length === 0);
