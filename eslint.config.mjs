@@ -22,7 +22,7 @@ const CORE = "core(/connector|/extension)?";
 /** The folders of each package's source, top first. "." stands for the files beside them. */
 const LAYERS = {
   core: ". api driver plan local executor formats shuffle files storage plumbing config contracts".split(" "),
-  closure: ". modules write read naming syntax stacks v8 base".split(" "),
+  closure: ". modules write read coverage naming syntax stacks v8 base".split(" "),
   cli: "sql shell submit script".split(" "),
   "io-jdbc": "staging dialects".split(" "),
   "io-orc": ". encode decode format".split(" "),

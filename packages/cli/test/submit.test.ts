@@ -69,7 +69,7 @@ describe("settings", () => {
   });
 
   test.concurrent("the manual's table has the flags that --help has", async () => {
-    const help = (await firesteel(["submit", "--help"])).stdout.match(/(?<=^ {2}(-c, )?)--[\w-]+(?= <)/gm)!;
+    const help = (await firesteel(["submit", "--help"])).stdout.match(/(?<=^ {2}(-c, )?)--(?!help|version)[\w-]+/gm)!;
     const page = readFileSync(join(__dirname, "../../../docs/command-line.md"), "utf8");
     const manual = /^### Flags[^]*?^## /m.exec(page)![0].match(/(?<=^\| `)--[\w-]+/gm)!;
     expect(manual.sort()).toEqual(help.sort());

@@ -6,6 +6,8 @@ import type { ResolveHandle } from "./read/reader.js";
 import { currentClasses } from "./read/task-classes.js";
 
 export { captureOnce } from "./capture-once.js";
+export { shipSourceMaps } from "./base/tools.js";
+export { addCoverage, type Coverage, takeCoverage } from "./coverage/counts.js";
 export { useStandIns } from "./read/fast-globals.js";
 export { capturingClasses, checkpointClasses, liveClasses, registerClasses, storedClasses } from "./class-resolvers.js";
 export {
@@ -41,6 +43,9 @@ export const listing = (): typeof import("./modules/driver.js") => require("./mo
 export const importing = (): typeof import("./modules/executor.js") => require("./modules/executor.js");
 export const configuration = (): typeof import("./modules/configuration.js") => require("./modules/configuration.js");
 export const packageState = (): typeof import("./modules/package-state.js") => require("./modules/package-state.js");
+if (process.env.JEST_WORKER_ID || process.env.VITEST) {
+  (require("./coverage/test-runners.js") as typeof import("./coverage/test-runners.js")).countsBlocks();
+}
 /* eslint-enable @typescript-eslint/no-require-imports */
 
 /** Freezes any value, with the functions in it and the variables that they use. Identity and cycles are kept. */

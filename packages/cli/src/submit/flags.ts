@@ -1,6 +1,7 @@
 import { FiresteelError } from "@firesteel/core";
 import { settingParsers } from "@firesteel/core/extension";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { addInspectFlags, inspected } from "./inspect.js";
 import { readProperties } from "./properties.js";
 
 export type Settings = Record<string, string>;
@@ -63,7 +64,7 @@ const FLAGS: [flag: string, key: string, parse: (text: string, earlier?: string)
 
 export function addSettingFlags(command: Command): Command {
   for (const [flag, , parse, help] of FLAGS) command.option(flag, help, parse);
-  return command
+  return addInspectFlags(command)
     .option("-c, --conf <key=value>", "any setting; may be repeated", addSetting)
     .option("--properties-file <file>", "settings in the format of spark-defaults.conf");
 }
@@ -82,7 +83,7 @@ export function settingsFrom(flags: Flags): Settings {
     const value = flags[new Option(flag).attributeName()];
     if (typeof value === "string") settings[key] = value;
   }
-  return settings;
+  return inspected(settings, flags);
 }
 
 function inheritedSettings(): Settings {

@@ -6,6 +6,7 @@ import { COMMAND, notifyLauncher } from "../launcher-link.js";
 import { runScript } from "../script/run.js";
 import { formatFiles, parseFiles } from "./files.js";
 import { MODULES, PACKAGES, parseMemory, type Settings, splitList } from "./flags.js";
+import { prepareForDebugger } from "./inspect.js";
 import { restartWithHeap } from "./restart.js";
 
 interface ClusterSubmitter {
@@ -65,6 +66,7 @@ export async function prepareDriver({ [PACKAGES]: packageList, ...given }: Setti
   const memory = given["spark.driver.memory"];
   if (memory !== undefined && restartWithHeap(heapSize(memory))) return undefined;
 
+  await prepareForDebugger(given);
   const settings = await withFiles({ ...DEFAULTS, ...given });
   process.env.FIRESTEEL_CONF = JSON.stringify(settings);
   subscribe("firesteel.ui.listening", (message) => {

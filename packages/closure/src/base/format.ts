@@ -99,6 +99,10 @@ export interface Unit {
   readonly variables: readonly Variable[];
   /** Whether it is a class or a constructor function, which is made once and then given new values. */
   readonly isClass: boolean;
+  /** Its source map, if executors may be debugged. */
+  readonly map?: string;
+  /** Its id, if a test runner collects V8's coverage. */
+  readonly counted?: number;
 }
 
 export interface Variable {

@@ -2,6 +2,8 @@ import { Script } from "node:vm";
 import { digest } from "../base/digest.js";
 import type { Unit } from "../base/format.js";
 import type { Constructor } from "../base/realm.js";
+import { isDebugged, ownScriptName } from "../base/tools.js";
+import { countScript } from "../coverage/counts.js";
 import { replaceableIn, standIns } from "./fast-globals.js";
 
 /** What a unit's generated code and the reader of a shipment say to each other. */
@@ -50,6 +52,22 @@ function sourceOf({ form, text, strict, column, linker, holder, inputs, variable
   return `(function (${[linker, ...inputs].join()}) { ${shares ? `with (${linker}.shared) (() => { ${body} })();` : body} })`;
 }
 
+/** A debugger learns of a script only once it is compiled, and then has to read its map and set the breakpoints. */
+const BREAKPOINT_MILLIS = 100;
+
+function run(source: string, unit: Unit, key: string): (globals: typeof standIns) => Factory["make"] {
+  const { file, line, column, text, map, counted } = unit;
+  if (map === undefined && counted === undefined) {
+    return new Script(source, { filename: file || "<anonymous>", lineOffset: line - 1 }).runInThisContext();
+  }
+  const start = source.indexOf("\n") + 1 + column;
+  if (counted !== undefined) countScript(key, { id: counted, start, end: start + text.length });
+  const link = map && `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
+  const made = new Script(source + (link ?? ""), { filename: ownScriptName(unit, key) }).runInThisContext();
+  if (map && isDebugged()) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BREAKPOINT_MILLIS);
+  return made;
+}
+
 /** Each unit is compiled once, so that what V8 learns about it serves every task and every shipment that has it. */
 export function factoryOf(unit: Unit): Factory {
   const key = digest(JSON.stringify(unit));
@@ -58,8 +76,7 @@ export function factoryOf(unit: Unit): Factory {
     if (factories.size >= MAX_CACHED) factories.clear();
     const globals = replaceableIn(unit.text);
     const source = `(({ ${globals.join()} }) => ${sourceOf(unit)})`;
-    const script = new Script(source, { filename: unit.file || "<anonymous>", lineOffset: unit.line - 1 });
-    factories.set(key, (factory = { key, unit, make: script.runInThisContext()(standIns) }));
+    factories.set(key, (factory = { key, unit, make: run(source, unit, key)(standIns) }));
   }
   return factory;
 }

@@ -4,18 +4,13 @@ import { pathToFileURL } from "node:url";
 import { deprecate, promisify } from "node:util";
 import { decodeAs, typeCalled } from "@firesteel/values/internal";
 import { weakOfId } from "../base/identities.js";
+import { countersCalled } from "../coverage/counts.js";
 import { importIn, requireIn, resolveName } from "../naming/modules.js";
 import { viteImport } from "../naming/vitest.js";
 import { FrozenFunction } from "./captured-function.js";
 import { makeIntl } from "./intl.js";
 
 type AnyFunction = (...args: unknown[]) => unknown;
-
-function coverageSink(): () => object {
-  const branch: number[] = [];
-  const counters = { s: [], f: [], b: new Proxy({}, { get: () => branch }) };
-  return () => counters;
-}
 
 /** How to make again the things whose state is hidden, each from what can be read of it. */
 export const RECIPES = {
@@ -36,7 +31,7 @@ export const RECIPES = {
   import: importIn,
   importMeta: (file: string) => ({ url: pathToFileURL(file).href, filename: file, dirname: dirname(file) }),
   /** Takes the counts of code that istanbul has instrumented. */
-  coverage: coverageSink,
+  coverage: countersCalled,
   weak: weakOfId,
   registered: (alias: string, encoded: unknown) => decodeAs(typeCalled(alias), encoded),
   url: (href: string) => new URL(href),

@@ -1,4 +1,5 @@
 import { pathOf } from "../base/packages.js";
+import { inDriversScript } from "../base/tools.js";
 import { listedScript } from "../v8/scripts.js";
 import { parseFrame } from "./call-site.js";
 import { type LoadedMap, loadMap, mapOnDisk, originalPosition } from "./source-maps.js";
@@ -17,7 +18,7 @@ export function noteCompiledScript(url: string, file: string, map: string): void
   compiledMaps.set(pathOf(url), loadMap(file, `data:,${Buffer.from(map).toString("base64")}`));
 }
 
-function mapOf(file: string): LoadedMap | undefined {
+export function mapOf(file: string): LoadedMap | undefined {
   if (compiledMaps.has(file)) return compiledMaps.get(file);
   const scriptId = shippedScripts.get(file);
   if (scriptId === undefined) return undefined;
@@ -33,7 +34,8 @@ export function mapStack(stack: string): string {
   return stack.replace(/^.*$/gm, (line) => {
     const frame = parseFrame(line);
     if (!frame) return line;
-    const { file, line: row, column } = originalPosition(mapOf(frame.file), frame);
+    const generated = inDriversScript(frame);
+    const { file, line: row, column } = originalPosition(mapOf(generated.file), generated);
     return line.replace(`${frame.file}:${frame.line}:${frame.column}`, () => `${file}:${row}:${column}`);
   });
 }

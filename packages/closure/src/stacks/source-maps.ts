@@ -60,12 +60,15 @@ export function mapOnDisk(file: string): LoadedMap | undefined {
   return maps.get(file);
 }
 
+export function sourcePath({ base }: LoadedMap, source: string): string {
+  return /^([a-z]:)?[\\/]/i.test(source) ? source : pathOf(new URL(source, base).href);
+}
+
 export function originalPosition(map: LoadedMap | undefined, position: Position): Position {
   const entry = map?.entries.findEntry(position.line - 1, position.column - 1) as Partial<SourceMapping> | undefined;
   if (!map || entry?.originalSource === undefined) return position;
-  const source = entry.originalSource;
   return {
-    file: /^([a-z]:)?[\\/]/i.test(source) ? source : pathOf(new URL(source, map.base).href),
+    file: sourcePath(map, entry.originalSource),
     line: (entry.originalLine ?? 0) + 1,
     column: (entry.originalColumn ?? 0) + 1,
   };

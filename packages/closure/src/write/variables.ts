@@ -1,5 +1,6 @@
 import { isAbsolute, resolve } from "node:path";
 import { isObject, isStandardGlobal, sourceOf } from "../base/realm.js";
+import { noteCounters } from "../coverage/counts.js";
 import { mayBeDeclared } from "../naming/declarations.js";
 import { importedPrimitive } from "../naming/imports.js";
 import { hasListed } from "../naming/listed.js";
@@ -87,7 +88,10 @@ function substitute({ free: { name }, value, scope }: Binding, file: string): un
     hasListed() && scope?.description === "Module" && !isObject(value) && importedPrimitive(file, name, value);
   if (listed) return new Recipe("named", listed);
   if (typeof value !== "function") return value;
-  if (/^cov_[a-z\d]+$/.test(name)) return new Recipe("coverage");
+  if (/^cov_[a-z\d]+$/.test(name) && sourceOf(value).includes("actualCoverage")) {
+    noteCounters(name, value());
+    return new Recipe("coverage", name);
+  }
   return "resolve" in value && "cache" in value && "extensions" in value ? new Recipe("require", base) : value;
 }
 

@@ -4,9 +4,13 @@ import { types } from "node:util";
 import { Op, type Unit, type Variable } from "../base/format.js";
 import { fileOfPackage, isPackageFile, noteShipped } from "../base/packages.js";
 import { type Constructor, isConstantOf, isObject, sourceOf } from "../base/realm.js";
+import { isExecutor } from "../base/role.js";
+import { shipsSourceMaps } from "../base/tools.js";
+import { countedId, countsBlocks } from "../coverage/test-runners.js";
 import type { Written } from "../naming/origins.js";
 import { hasInstanceById } from "../read/class-table.js";
 import { noteShippedScript } from "../stacks/map-stack.js";
+import { unitMap } from "../stacks/unit-maps.js";
 import { Unshippable } from "../stacks/unshippable.js";
 import { type Syntax, syntaxOf } from "../syntax/syntax.js";
 import { warnOfAssignments } from "./assignments.js";
@@ -133,7 +137,7 @@ function unitOf(
   const makesGlobal = syntax.free.some((free) => free.assigned && !bindings.some((binding) => binding.free === free));
   const sloppy = Object.hasOwn(fn, "caller") || (makesGlobal && !origin.script.isModule);
   noteShippedScript(origin.script.file, scriptId);
-  return {
+  const unit: Unit = {
     form: syntax.form,
     text: syntax.text,
     strict: syntax.strict && !sloppy,
@@ -146,6 +150,9 @@ function unitOf(
     variables: bindings.map(({ free }) => ({ name: free.local, binding: bindingOf(free.assigned, isClass) })),
     isClass,
   };
+  if (origin.is !== "user" || isExecutor()) return unit;
+  const counted = countsBlocks() ? countedId(fn, unit.text, origin.script.url, origin.internals.location!) : undefined;
+  return { ...unit, map: shipsSourceMaps() ? unitMap(unit) : undefined, counted };
 }
 
 /** Executors on other hosts need the packages that a function loads for itself. */

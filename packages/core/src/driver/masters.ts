@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { shipSourceMaps } from "@firesteel/closure/internal";
 import { FiresteelError } from "@firesteel/values/internal";
 import { loadPackage } from "../config/optional-packages.js";
 import { MIN_EXECUTOR_MEMORY, readSetting, type Settings } from "../config/settings.js";
@@ -39,12 +40,21 @@ function localShape(master: string, settings: Settings): LocalShape {
 
 export function createBackend(options: BackendOptions): Backend {
   const { master, settings } = options;
+  const flags = readSetting(settings, "firesteel.executor.nodeOptions");
+  if (flags.some((flag) => flag.startsWith("--inspect"))) shipSourceMaps();
+  const waitsForDebugger = flags.some((flag) => flag.startsWith("--inspect-wait"));
   if (SPARK_MASTER.test(master)) {
+    if (waitsForDebugger) throw invalid(master, "cannot wait for a debugger. Debug with a local master.");
     type Exports = { createBackend(options: BackendOptions): Backend };
     return loadPackage<Exports>("@firesteel/backend-spark", `the master ${master}`).createBackend(options);
   }
   const shape = localShape(master, settings);
   if (shape.executors > MAX_EXECUTORS)
     throw invalid(master, `asks for more than ${MAX_EXECUTORS} processes. Use local[*].`);
-  return new LocalBackend(options, shape);
+  if (!waitsForDebugger) return new LocalBackend(options, shape);
+  // One debugger then sees every task, on the same partitions, and may hold one for as long as it likes.
+  return new LocalBackend(
+    { ...options, taskTimeout: undefined },
+    { ...shape, executors: 1, parallelism: shape.executors },
+  );
 }

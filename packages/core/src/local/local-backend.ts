@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "
 import { rm } from "node:fs/promises";
 import { hostname, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { addCoverage } from "@firesteel/closure/internal";
 import { errorMessage, FiresteelError } from "@firesteel/values/internal";
 import { memoryShares, readSetting } from "../config/settings.js";
 import type { Backend, BackendOptions, BlockKind, Job } from "../contracts/backend.js";
@@ -17,6 +18,8 @@ import { type ExecutorEnd, realClock } from "./scheduling.js";
 
 export interface LocalShape {
   readonly executors: number;
+  /** As many as there are executors, unless given. */
+  readonly parallelism?: number;
   readonly memoryBytes: number;
   readonly maxFailures: number;
 }
@@ -54,7 +57,7 @@ export class LocalBackend implements Backend {
     private readonly shape: LocalShape,
   ) {
     const { settings, emit, shuffleChanged, taskTimeout } = options;
-    this.defaultParallelism = shape.executors;
+    this.defaultParallelism = shape.parallelism ?? shape.executors;
     this.directory = makeDirectory(resolve(readSetting(settings, "spark.local.dir")?.split(",")[0] || tmpdir()));
     const localityWait = readSetting(settings, "spark.locality.wait");
     const dropCache = (id: number): void => void this.release("cache", id);
@@ -186,6 +189,7 @@ export class LocalBackend implements Backend {
       case "cache":
         return this.scheduler.cacheUpdated(executor, message.news);
       case "done":
+        if (message.coverage) addCoverage(message.coverage);
         return this.scheduler.taskEnded(executor, message.ending);
     }
   }

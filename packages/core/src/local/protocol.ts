@@ -1,5 +1,6 @@
 // What a driver and the executors of its machine say to each other, and how.
 import type { Duplex } from "node:stream";
+import type { Coverage } from "@firesteel/closure/internal";
 import { ByteWriter, decodeValue, ValueWriter } from "@firesteel/values/internal";
 import type { BlockKind, TaskOutcome } from "../contracts/backend.js";
 import type { TaskMetrics } from "../contracts/events.js";
@@ -75,7 +76,7 @@ export type ToDriver =
   | { type: "question"; question: Question }
   | { type: "progress"; metrics: TaskMetrics }
   | { type: "cache"; news: CacheNews }
-  | { type: "done"; ending: TaskEnding };
+  | { type: "done"; ending: TaskEnding; coverage?: Coverage };
 
 const HEADER = 6;
 

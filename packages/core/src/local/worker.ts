@@ -1,5 +1,6 @@
 // The entry of an executor's process on the driver's machine.
 import { Socket } from "node:net";
+import { takeCoverage } from "@firesteel/closure/internal";
 import { Executor } from "../executor/executor.js";
 import { describeFailure } from "../executor/failure.js";
 import { CacheStore } from "./cache-store.js";
@@ -72,7 +73,7 @@ async function flushOutput(): Promise<void> {
 function receive(message: ToWorker): void {
   switch (message.type) {
     case "task":
-      return void run(message.order).then((ending) => channel.send({ type: "done", ending }));
+      return void run(message.order).then((ending) => channel.send({ type: "done", ending, coverage: takeCoverage() }));
     case "cancel":
       return running?.abort();
     case "answer":
