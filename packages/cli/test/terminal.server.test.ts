@@ -61,7 +61,9 @@ describeWithServers(["tmux"], "the shell in a terminal", (programs) => {
     await enter("sc.range(0, 2).foreach(() => { for (;;); })", /Stage .*0\/2 tasks.*/);
     press("C-c");
     await see(/\nCancelled.\nfiresteel>/);
-    await enter("void sc.range(0, 1, 1, 1).foreach(() => { for (;;); })", /Stage .*0\/1 tasks.*/);
+    // By the time that it prints, a progress bar would have taken the prompt's place.
+    const spin = "for (const end = Date.now() + 1500; Date.now() < end; ); console.log('spins'); for (;;);";
+    await enter(`void sc.range(0, 1, 1, 1).foreach(() => { ${spin} })`, /\nfiresteel> spins/);
     press("C-c");
     await see(/JOB_CANCELLED.*\nfiresteel>/);
     await enter("for (console.log('loop' + 'runs'); ; );", /loopruns/);

@@ -15,7 +15,8 @@ export {
   withRegisteredTypes,
   writeLabelled,
 } from "./api/steps.js";
-export type { TupleHint } from "./api/shaped.js";
+export type { Async, IfSingle, ListMerge, ListOf, Merged, TupleHint } from "./api/shaped.js";
+export { progressLine } from "./driver/progress-bar.js";
 export type { StepInput, StepPartition } from "./executor/operators/custom.js";
 export { objectOutput, textInput, textOutput } from "./formats/builtin.js";
 export { readStored, StoredWriter } from "./storage/stored-values.js";

@@ -170,10 +170,7 @@ class Shell {
 
   private hear({ type }: core.FiresteelEvent): void {
     if (type === "jobStart") this.jobs++;
-    if (type !== "jobEnd" || --this.jobs > 0) return;
-    this.onIdle?.();
-    // The progress bar of a job that was not awaited has been drawn over the prompt.
-    this.terminal.redraw();
+    if (type === "jobEnd" && --this.jobs === 0) this.onIdle?.();
   }
 
   private interrupt(): void {

@@ -1,3 +1,4 @@
+import { progressLine } from "@firesteel/core/extension";
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
@@ -48,8 +49,10 @@ export class Terminal {
   /** The next lines, or nothing at the end of the input. */
   async read(prompt: string): Promise<string | undefined> {
     while (this.lines.length === 0 && !this.isClosed) {
-      this.prompt(prompt);
-      await new Promise<void>((resolve) => (this.wake = resolve));
+      await progressLine.yieldTo(() => {
+        this.prompt(prompt);
+        return new Promise<void>((resolve) => (this.wake = resolve));
+      });
       this.wake = undefined;
     }
     if (!this.isClosed) this.readline.setPrompt("");

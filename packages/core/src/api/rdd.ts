@@ -19,7 +19,7 @@ import { write } from "./output.js";
 import * as pairs from "./pairs.js";
 import * as persistence from "./persistence.js";
 import * as sampling from "./sampling.js";
-import type { Shaped, TupleHint } from "./shaped.js";
+import type { Async, IfSingle, ListMerge, ListOf, Merged, Shaped, TupleHint } from "./shaped.js";
 import * as sorting from "./sorting.js";
 import type { SparkContext } from "./spark-context.js";
 import * as statistics from "./statistics.js";
@@ -68,11 +68,16 @@ export class RDD<T> implements AsyncIterable<T> {
 
   // Transformations within each partition
 
+  /** @deprecated An async function fails the job with `UNEXPECTED_PROMISE`. Use `mapAsync`, which awaits it. */
+  map<U extends Shaped>(f: Async<T, U>): RDD<U>;
+  map<U extends Shaped>(f: (record: T) => U): RDD<U>;
   map<U extends Shaped>(f: (record: T) => U): RDD<U> {
     return this.#derive("map", (site, node) => narrows.apply(site, node, { op: "map" }, f));
   }
 
   filter<U extends T>(f: (record: T) => record is U): RDD<U>;
+  /** @deprecated An async function fails the job with `UNEXPECTED_PROMISE`. Await it in `mapAsync`, and then filter. */
+  filter<U>(f: Async<T, U>): RDD<T>;
   filter(f: (record: T) => unknown): RDD<T>;
   filter(f: (record: T) => unknown): RDD<T> {
     return this.#derive("filter", (site, node) => narrows.apply(site, node, { op: "filter" }, f, true));
@@ -235,7 +240,10 @@ export class RDD<T> implements AsyncIterable<T> {
     return this.#derive("values", (site, node) => narrow(site, node, { op: "values" }));
   }
 
+  /** @deprecated An async function fails the job with `UNEXPECTED_PROMISE`. Use `mapAsync`, which awaits it. */
+  mapValues<K, V, U extends Shaped>(this: Pairs<K, V>, f: Async<V, U>): RDD<[K, U]>;
   /** Keeps the partitioner. */
+  mapValues<K, V, U extends Shaped>(this: Pairs<K, V>, f: (value: V) => U): RDD<[K, U]>;
   mapValues<K, V, U extends Shaped>(this: Pairs<K, V>, f: (value: V) => U): RDD<[K, U]> {
     return this.#derive("mapValues", (site, node) => narrows.apply(site, node, { op: "mapValues" }, f, true));
   }
@@ -260,8 +268,15 @@ export class RDD<T> implements AsyncIterable<T> {
     return this.#combine("combineByKey", partitions, "function", createCombiner, mergeValue, mergeCombiners);
   }
 
+  /** Merges lists that began as `[x]`. `f` must not mind how they are grouped. */
+  reduceByKey<K, V, R extends ListOf<V>>(
+    this: Pairs<K, V> & IfSingle<V>,
+    f: ListMerge<V, R>,
+    partitions?: Partitioning<NoInfer<K>>,
+  ): RDD<[K, Merged<V, R>]>;
   /** `f` must not mind how the values are grouped. */
-  reduceByKey<K, V>(this: Pairs<K, V>, f: Merge<V>, partitions?: Partitioning<NoInfer<K>>): RDD<[K, V]> {
+  reduceByKey<K, V>(this: Pairs<K, V>, f: Merge<V>, partitions?: Partitioning<NoInfer<K>>): RDD<[K, V]>;
+  reduceByKey(f: unknown, partitions?: Partitioning<never>): unknown {
     return this.#combine("reduceByKey", partitions, "value", undefined, f, f);
   }
 

@@ -87,7 +87,7 @@ export class SparkContext implements AsyncDisposable {
       throw error;
     }
     if (process.stderr.isTTY && process.env.TERM !== "dumb" && readSetting(settings, "spark.ui.showConsoleProgress")) {
-      const bar = new ProgressBar(process.stderr);
+      const bar = new ProgressBar();
       engine.listen((event) => bar.hear(event));
     }
     const announceEnd = (this.#announceEnd = announceStart(engine));

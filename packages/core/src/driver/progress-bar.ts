@@ -10,6 +10,41 @@ export interface Terminal {
   write(text: string): unknown;
 }
 
+/** The line of a terminal that progress is drawn on. */
+export class ProgressLine {
+  private isShown = false;
+  private isYielded = false;
+
+  constructor(private readonly terminal: () => Terminal) {}
+
+  /** The most characters that fit. */
+  get width(): number {
+    return (this.terminal().columns || 80) - 1;
+  }
+
+  draw(text: string): void {
+    if (this.isYielded) return;
+    // The cursor goes back, so that whatever else is printed starts at the margin.
+    this.terminal().write(`${CLEAR_LINE}${text.slice(0, this.width)}\r`);
+    this.isShown = true;
+  }
+
+  clear(): void {
+    if (this.isShown) this.terminal().write(CLEAR_LINE);
+    this.isShown = false;
+  }
+
+  /** Leaves the line to `prompt`, and draws nothing until that has settled. */
+  yieldTo<T>(prompt: () => Promise<T>): Promise<T> {
+    this.clear();
+    this.isYielded = true;
+    return prompt().finally(() => (this.isYielded = false));
+  }
+}
+
+/** That of stderr, which jobs and queries share with a shell's prompt. */
+export const progressLine = new ProgressLine(() => process.stderr);
+
 interface JobProgress {
   readonly started: number;
   readonly stageNames: ReadonlyMap<number, string>;
@@ -43,9 +78,8 @@ function duration(millis: number): string {
 export class ProgressBar {
   private readonly jobs = new Map<number, JobProgress>();
   private timer: NodeJS.Timeout | undefined;
-  private shown = false;
 
-  constructor(private readonly terminal: Terminal) {}
+  constructor(private readonly line = progressLine) {}
 
   hear(event: FiresteelEvent): void {
     if (!("jobId" in event)) return;
@@ -59,8 +93,7 @@ export class ProgressBar {
     } else if (event.type === "jobEnd") {
       this.jobs.delete(event.jobId);
       if (this.jobs.size === 0) this.timer = void clearInterval(this.timer);
-      if (this.shown) this.terminal.write(CLEAR_LINE);
-      this.shown = false;
+      this.line.clear();
     } else if (event.type === "stageStart") {
       const counts = { tasks: event.numTasks, done: 0, doneRecords: 0 };
       stages?.set(event.stageId, { ...counts, started: time, lastDone: time, runningRecords: new Map() });
@@ -87,12 +120,9 @@ export class ProgressBar {
     const left = done === 0 ? "" : `  ${duration(started + ((lastDone - started) * tasks) / done - now)} left`;
     const bar = "=".repeat(Math.floor(Math.min(1, done / tasks) * BAR_WIDTH)).padEnd(BAR_WIDTH);
     const figures = ` [${bar}] ${done}/${tasks} tasks  ${short(records)} records${left}`;
-    const width = (this.terminal.columns || 80) - 1;
     const name = `Stage ${id}: ${job.stageNames.get(id)}`
       .replace(/\p{Cc}/gu, " ")
-      .slice(0, Math.max(10, width - figures.length));
-    // The cursor goes back, so that whatever else is printed starts at the margin.
-    this.terminal.write(`${CLEAR_LINE}${(name + figures).slice(0, width)}\r`);
-    this.shown = true;
+      .slice(0, Math.max(10, this.line.width - figures.length));
+    this.line.draw(name + figures);
   }
 }

@@ -1,15 +1,16 @@
-import { ProgressBar } from "../../src/driver/progress-bar.js";
+import { ProgressBar, ProgressLine } from "../../src/driver/progress-bar.js";
 
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
 
 function watch(columns) {
   const written = [];
-  const bar = new ProgressBar({ columns, write: (text) => written.push(text) });
+  const line = new ProgressLine(() => ({ columns, write: (text) => written.push(text) }));
+  const bar = new ProgressBar(line);
   const emit = (type, body) => bar.hear({ type, time: Date.now(), jobId: 0, ...body });
   emit("jobStart", { stages: [{ id: 3, name: "reduceByKey at etl.ts:16" }] });
   emit("stageStart", { stageId: 3, numTasks: 4 });
-  return { written, emit };
+  return { written, emit, line };
 }
 
 test("a short job shows nothing", () => {
@@ -43,4 +44,16 @@ test("it never wraps", () => {
   jest.advanceTimersByTime(1200);
   expect(written.at(-1)).toHaveLength("\r\x1b[K\r".length + 29);
   emit("jobEnd", {});
+});
+
+test("it leaves the line to a prompt, and comes back afterwards", async () => {
+  const { written, emit, line } = watch(100);
+  jest.advanceTimersByTime(1200);
+  written.length = 0;
+  await line.yieldTo(async () => jest.advanceTimersByTime(5000));
+  expect(written).toEqual(["\r\x1b[K"]);
+  jest.advanceTimersByTime(200);
+  expect(written[1]).toContain("0/4 tasks");
+  await line.yieldTo(async () => emit("jobEnd", {}));
+  expect(written).toHaveLength(3);
 });

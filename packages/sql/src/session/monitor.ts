@@ -4,6 +4,7 @@ import { errorMessage } from "@firesteel/core/connector";
 import {
   addTab,
   type CallSite,
+  progressLine,
   readSettings,
   settingParsers,
   type Tab,
@@ -38,7 +39,6 @@ const failure = (error: unknown): Cells => ({ status: "failed", error: withoutSe
 const SHOWN_AFTER_MILLIS = 1000;
 const REFRESH_MILLIS = 200;
 const BAR_WIDTH = 20;
-const CLEAR_LINE = "\r\x1b[K";
 
 export class QueryMonitor {
   /** By an action's job, which stays the same when the action starts again. */
@@ -107,7 +107,6 @@ export class QueryMonitor {
     if (!this.#drawn || this.#drawing) return undefined;
     const { run, site } = execution;
     const started = Date.now();
-    let shown = false;
     this.#drawing = execution;
     run.tracksProgress = true;
     const timer = setInterval(() => {
@@ -116,13 +115,12 @@ export class QueryMonitor {
       if (share === undefined || millis < SHOWN_AFTER_MILLIS || !execution.repeatable) return;
       const bar = "=".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH);
       const line = `Query [${bar}] ${Math.floor(share * 100)}%  ${Math.round(millis / 1000)}s  ${site.operation} at ${site.location}`;
-      process.stderr.write(`${CLEAR_LINE}${line.slice(0, (process.stderr.columns || 80) - 1)}\r`);
-      shown = true;
+      progressLine.draw(line);
     }, REFRESH_MILLIS).unref();
     return () => {
       clearInterval(timer);
       this.#drawing = undefined;
-      if (shown) process.stderr.write(CLEAR_LINE);
+      progressLine.clear();
     };
   }
 }

@@ -1,5 +1,6 @@
 import { type OutputFormat, type Partitioning, type RDD, type Shaped, StorageLevel } from "@firesteel/core";
 import { FiresteelError } from "@firesteel/core/connector";
+import type { Async, IfSingle, ListMerge, ListOf, Merged } from "@firesteel/core/extension";
 import { callSite, type CallSite, objectOutput, textOutput, type TupleHint } from "@firesteel/core/extension";
 import type { Output } from "../graph/graph.js";
 import { Keeper, type StreamNode } from "../graph/node.js";
@@ -66,11 +67,16 @@ export class DStream<T> {
 
   // Within each batch
 
+  /** @deprecated An async function fails the batch with `UNEXPECTED_PROMISE`. Use `mapAsync`, which awaits it. */
+  map<U extends Shaped>(f: Async<T, U>): DStream<U>;
+  map<U extends Shaped>(f: (record: T) => U): DStream<U>;
   map<U extends Shaped>(f: (record: T) => U): DStream<U> {
     return this.#each("map", (rdd) => rdd.map(f), f);
   }
 
   filter<U extends T>(f: (record: T) => record is U): DStream<U>;
+  /** @deprecated An async function fails the batch with `UNEXPECTED_PROMISE`. Await it in `mapAsync`, and then filter. */
+  filter<U>(f: Async<T, U>): DStream<T>;
   filter(f: (record: T) => unknown): DStream<T>;
   filter(f: (record: T) => unknown): DStream<T> {
     return this.#each("filter", (rdd) => rdd.filter(f), f);
@@ -150,6 +156,13 @@ export class DStream<T> {
     return this.#derive("groupByKey", (flow) => flow.each((rdd) => rdd.groupByKey(flow.partitioning(partitions))));
   }
 
+  /** Merges lists that began as `[x]`. */
+  reduceByKey<K, V, R extends ListOf<V>>(
+    this: Pairs<K, V> & IfSingle<V>,
+    f: ListMerge<V, R>,
+    partitions?: Partitions<K>,
+  ): DStream<[K, Merged<V, R>]>;
+  reduceByKey<K, V>(this: Pairs<K, V>, f: Merge<V>, partitions?: Partitions<K>): DStream<[K, V]>;
   reduceByKey<K, V>(this: Pairs<K, V>, f: Merge<V>, partitions?: Partitions<K>): DStream<[K, V]> {
     return this.#derive("reduceByKey", (flow) => reductions.reduceByKey(flow, f, partitions));
   }
