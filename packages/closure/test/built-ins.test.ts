@@ -185,3 +185,7 @@ test("what a function reads of a request travels, and the request itself is refu
     server.close();
   }
 });
+
+test("a Buffer travels though it has more bytes than V8 can list as keys", () => {
+  expect(copy(Buffer.alloc(2 ** 26, 7)).at(-1)).toBe(7);
+});
