@@ -81,8 +81,16 @@ export class KinesisSource<V> implements StreamSource<KinesisRecord<V>, Offset> 
   }
 
   async markEnd(context: SourceContext): Promise<{ isPassedBy(offset: Offset): boolean }> {
-    const end = (await this.open(context)).now();
-    return { isPassedBy: ({ shards }) => Object.values(shards).every(({ time, isDone }) => isDone || time > end) };
+    const now = (await this.open(context)).now();
+    let end: number | undefined;
+    return {
+      isPassedBy({ shards }) {
+        const times = Object.values(shards).flatMap(({ time, isDone }) => (isDone ? [] : time));
+        // The first offset is where the run begins. The clock is too rough to rule out that it seems later than now.
+        end ??= times.reduce((a, b) => Math.max(a, b), now);
+        return times.every((time) => time > end!);
+      },
+    };
   }
 
   private async advance(stream: Stream, from: Offset, maxRecords: number, lanes: Map<string, Lane>): Promise<Answer> {

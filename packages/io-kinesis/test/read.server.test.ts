@@ -99,6 +99,20 @@ describeWithServers(["kinesis"], "kinesisStream", (servers) => {
     expect(log.join()).not.toContain(connection.credentials.secretAccessKey);
   });
 
+  test("with availableNow, reads on though the server's clock seems to have gone back", async () => {
+    const { options, put } = await create();
+    await put(numbered(0, 3));
+    let ahead = 5000;
+    const endpoint = await intercept(async (_action, _input, pass) => {
+      return { ...(await pass()), date: new Date(Date.now() + ahead).toUTCString() };
+    });
+    const source = kinesisStream({ ...options, endpoint, startingPosition: "earliest" });
+    const start = await source.initialOffset(here.job());
+    ahead = 0;
+    await source.check!(here.job());
+    expect((await source.markEnd!(here.job())).isPassedBy(start)).toBe(false);
+  });
+
   test("begins at the latest record, or at a time, after a restart too", async () => {
     const { options, put } = await create(2);
     await put(numbered(0, 10));
