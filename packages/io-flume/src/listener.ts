@@ -11,7 +11,7 @@ export type Address = Pick<FlumeOptions, "port" | "tls"> & { readonly host: stri
 
 function serverFor(tls: Address["tls"]): Server {
   try {
-    return tls ? createTlsServer({ ...SOCKETS, ...tls, requestCert: tls.ca !== undefined }) : createServer(SOCKETS);
+    return tls ? createTlsServer({ ...SOCKETS, ...tls }) : createServer(SOCKETS);
   } catch (cause) {
     const problem = `flumeReceiver() cannot use its certificate and key: ${errorMessage(cause)}.`;
     throw new FiresteelError("TLS_FAILED", `${problem} Give the content of PEM files, not their paths.`, { cause });
@@ -37,8 +37,8 @@ export class Listener {
     server.on(isSecure ? "secureConnection" : "connection", (socket: Socket) => {
       this.onSocket(socket.on("error", () => {}));
     });
-    server.on("tlsClientError", (error: Error, socket: Socket & { authorizationError?: unknown }) => {
-      const reason = socket.authorizationError ?? errorCode(error);
+    server.on("tlsClientError", (error: Error, socket: Socket) => {
+      const reason = errorCode(error);
       // A check of the port's health hangs up without a word.
       if (reason !== "ECONNRESET")
         this.warn(socket.remoteAddress, `TLS has failed (${reason}). Check the sink's ssl settings`);

@@ -72,7 +72,7 @@ describeWithServers(["flume"], "with a Flume agent", (servers) => {
     expect(stored).toEqual(some(350));
   });
 
-  (secure ? test : test.skip)("takes a sink with TLS, unless it lacks a certificate that is asked for", async () => {
+  (secure ? test : test.skip)("takes a sink with TLS, and says so if only one side has it", async () => {
     const { port, send } = flowAt(secure!);
     const cwd = folder();
     await run("openssl", "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -out cert -keyout key".split(" "), {
@@ -81,19 +81,16 @@ describeWithServers(["flume"], "with a Flume agent", (servers) => {
     const [cert, key] = ["cert", "key"].map((name) => readFileSync(join(cwd, name)));
     const warnings = jest.spyOn(process, "emitWarning").mockImplementation(() => {});
     await send(some(350));
-    for (const [tls, reason] of [
-      [undefined, "ssl matches"],
-      [{ cert, key, ca: cert }, "TLS has failed"],
-    ] as const) {
-      const { stored, stop } = await listen(flumeReceiver({ port, tls }));
-      await until(() => warnings.mock.calls.some(([message]) => String(message).includes(reason)));
-      await stop();
-      expect(stored).toEqual([]);
-    }
-    warnings.mockRestore();
+    const hasWarned = (reason: string) => warnings.mock.calls.some(([message]) => String(message).includes(reason));
+    const plain = await listen(flumeReceiver({ port }));
+    await until(() => hasWarned("ssl matches"));
+    await plain.stop();
     const { stored } = await listen(flumeReceiver({ port, tls: { cert, key } }));
     await until(() => stored.length >= 350);
     expect(stored).toEqual(some(350));
+    connect(port, "127.0.0.1").on("error", () => {}).resume().end("this is not TLS");
+    await until(() => hasWarned("TLS has failed"));
+    warnings.mockRestore();
   });
 
   test("the README runs", async () => {
