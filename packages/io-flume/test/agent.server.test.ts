@@ -88,7 +88,10 @@ describeWithServers(["flume"], "with a Flume agent", (servers) => {
     const { stored } = await listen(flumeReceiver({ port, tls: { cert, key } }));
     await until(() => stored.length >= 350);
     expect(stored).toEqual(some(350));
-    connect(port, "127.0.0.1").on("error", () => {}).resume().end("this is not TLS");
+    connect(port, "127.0.0.1")
+      .on("error", () => {})
+      .resume()
+      .end("this is not TLS");
     await until(() => hasWarned("TLS has failed"));
     warnings.mockRestore();
   });

@@ -30,7 +30,8 @@ export function containerOp(value: object, { tag }: Kind): Op | undefined {
 /** A getter such as `() => from[key]`. */
 const FORWARDER = /\[native code\]|(?:=>|return)\s*[\w$]+\[[\w$]+\][;\s}]*$/;
 /** How `inspect` ends a long array or view that has only the properties that all have. A Buffer inherits two more. */
-const NO_EXTRAS = /more items,\s+(\[length\]: \d+|\[BYTES_PER_ELEMENT\][^]*\[buffer\]: [^,]*(,\s+(parent|offset): \[Getter\])*)\s\]$/;
+const NO_EXTRAS =
+  /more items,\s+(\[length\]: \d+|\[BYTES_PER_ELEMENT\][^]*\[buffer\]: [^,]*(,\s+(parent|offset): \[Getter\])*)\s\]$/;
 
 /** Whether the object is a module's exports. Compilers make their members getters, which are read on the driver. */
 export function isModuleLike(value: object): boolean {
