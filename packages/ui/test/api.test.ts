@@ -68,6 +68,25 @@ describe("jobs and stages", () => {
     expect((await app.get("stages")).items).toMatchObject([{ status: "cancelled" }, { status: "cancelled" }]);
   });
 
+  test("a stage that two jobs need goes on when one of them is cancelled", async () => {
+    start();
+    for (const jobId of [0, 1]) {
+      app.emit("jobStart", { jobId, name: "count", stages: [stage(0, 4), stage(jobId + 1, 1, [0])] });
+      app.emit("stageStart", { jobId, stageId: 0, numTasks: 4 });
+    }
+    app.emit("stageEnd", { jobId: 0, stageId: 0, outcome: "cancelled" });
+    app.emit("jobEnd", { jobId: 0, outcome: "cancelled" });
+    expect(await app.get("stages/0")).toMatchObject({ status: "running", tasks: { total: 4 } });
+  });
+
+  test("a stage that is announced for only one of two jobs, as on Spark, is skipped in the other", async () => {
+    start();
+    for (const jobId of [0, 1]) app.emit("jobStart", { jobId, name: "count", stages: [stage(0, 4), stage(jobId + 1, 1)] });
+    app.runStage(0, stage(0, 4));
+    expect(await app.get("jobs/1")).toMatchObject({ tasks: { total: 1 }, stages: [{ status: "skipped" }, {}] });
+    expect((await app.get("")).tasks).toMatchObject({ total: 6, succeeded: 4 });
+  });
+
   test("old jobs and tasks are forgotten, but not their totals", async () => {
     start({ "spark.ui.retainedJobs": "2", "spark.ui.retainedTasks": "10" });
     for (let id = 0; id < 5; id++) app.runJob(id, [stage(id, 8)]);

@@ -1,8 +1,8 @@
 import { serveHistory } from "@firesteel/ui";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { hostname, tmpdir } from "node:os";
 import { join } from "node:path";
-import { eventfulRun, getJson, Recorder } from "./recorder.js";
+import { eventfulRun, getJson, metrics, Recorder } from "./recorder.js";
 
 const GOLDEN = join(__dirname, "golden/events-v1.jsonl");
 const PAGES = ["", "jobs", "jobs/0", "stages/0", "stages/1/tasks", "timeline", "storage", "executors", "accumulators"];
@@ -39,6 +39,63 @@ test("a run writes the golden log, which shows what the live UI showed", async (
       PAGES.map((page) => `app-1/${page}`),
     ),
   ).toEqual(live);
+});
+
+describe("a log with the optional events and fields", () => {
+  const FULL = join(__dirname, "golden/events-v1-optional.jsonl");
+  const pages = ["", "app-1", "app-1/jobs/0", "app-1/storage", "app-1/executors", "app-1/defaults"];
+
+  test("shows them all", async () => {
+    expect(await history(FULL, pages)).toMatchObject([
+      [{ status: "failed", exitCode: 1, end: 1_700_000_010_500 }],
+      { error: { message: "no such day", cause: { name: "TypeError" } } },
+      { status: "cancelled" },
+      [{ name: "orders", cachedPartitions: 1, numPartitions: 2 }],
+      [{ crashed: true }],
+      { "spark.executor.memory": "1g", "firesteel.sql.engine": "duckdb" },
+    ]);
+  });
+
+  // The log up to its heartbeat, which is `silence` old.
+  test.each([
+    ["running", "here", process.pid, 600_000],
+    ["interrupted", "here", process.pid, 4_000_000],
+    ["interrupted", "here", 2 ** 30, 0],
+    ["running", "elsewhere", 2 ** 30, 0],
+    ["interrupted", "elsewhere", process.pid, 70_000],
+  ])("without an end is %s if its driver is %s, with pid %d, and silent for %d ms", async (status, host, pid, silence) => {
+    const [head] = readFileSync(FULL, "utf8").split('{"type":"heartbeat"');
+    const driver = JSON.stringify({ host: host === "here" ? hostname() : `not-${hostname()}`, pid });
+    const heartbeat = JSON.stringify({ type: "heartbeat", time: Date.now() - silence });
+    const path = edited(() => `${head.replace(/\{"host":.*?\}/, driver)}${heartbeat}\n`);
+    expect(await history(path, ["", "app-1/jobs/0"])).toMatchObject([
+      [{ status }],
+      { status, metrics: { recordsRead: 40 } },
+    ]);
+  });
+
+  test("is listed with its status however long its last line is", async () => {
+    const path = edited(() => readFileSync(FULL, "utf8").replace("no such day", "é".repeat(100_000)));
+    expect(await history(path, [""])).toMatchObject([[{ status: "failed" }]]);
+  });
+});
+
+test("a log gets a heartbeat, with the latest progress of the tasks that still run", async () => {
+  jest.useFakeTimers();
+  const app = new Recorder({ "spark.ui.enabled": "false", "spark.eventLog.enabled": "true", "spark.eventLog.dir": folder });
+  const task = (partition: number) => ({ jobId: 0, stageId: 0, partition, attempt: 0, executorId: "0" });
+  for (const recordsRead of [1, 2]) {
+    for (const partition of [0, 1]) app.emit("taskProgress", { ...task(partition), metrics: metrics({ recordsRead }) });
+  }
+  app.emit("taskEnd", { ...task(0), outcome: "cancelled" });
+  jest.advanceTimersByTime(11_000);
+  jest.useRealTimers();
+  const lines = readFileSync(join(folder, "app-1.jsonl"), "utf8").trim().split("\n");
+  await app.close();
+  expect(lines.slice(3).map((line) => JSON.parse(line))).toMatchObject([
+    { type: "taskProgress", partition: 1, metrics: { recordsRead: 2 } },
+    { type: "heartbeat" },
+  ]);
 });
 
 test("a tab keeps its latest rows, and those that still run", async () => {

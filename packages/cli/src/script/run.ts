@@ -32,11 +32,18 @@ export async function runScript(
   try {
     (Module as unknown as { runMain(path: string): void }).runMain(script);
   } catch (error) {
-    if (!lacksTopLevelAwait(error, script)) throw error;
+    if (!lacksTopLevelAwait(error, script)) return throwUncaught(error);
     await importTypeScript();
     extendImport(packages, script, modules);
     await importEntry(script);
   }
+}
+
+/** Outside any promise, so that the script's own handlers and the event log see it as they would under `node`. */
+function throwUncaught(error: unknown): void {
+  process.nextTick(() => {
+    throw error;
+  });
 }
 
 /** If so, the script failed to compile, and none of it has run. */
@@ -56,10 +63,7 @@ async function importEntry(script: string): Promise<void> {
   try {
     await import(pathToFileURL(script).href);
   } catch (error) {
-    // Thrown outside the promise, so that the script's own handlers see it as they would under `node`.
-    setImmediate(() => {
-      throw error;
-    });
+    throwUncaught(error);
   } finally {
     process.off("exit", unsettled);
   }

@@ -100,7 +100,6 @@ export function describeErrors(world: World) {
     app.emit("tabAdded", { tab: { id: "notes", title: "Notes", columns: { note: { title: "Note", kind: "text" } } } });
     app.emit("tabUpdated", { tabId: "notes", rowId: "0", cells: { note: long } });
     for (const path of ["jobs/0", "stages/0", "executors", "accumulators", "tabs/notes"]) {
-      await go("about:blank");
       await go(`${url}/${path}`);
       await see("a very long line");
       expect(await world.page.evaluate("document.documentElement.scrollHeight")).toBeLessThan(1800);

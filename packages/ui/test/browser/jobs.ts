@@ -75,7 +75,6 @@ export function describeJobs(world: World) {
 
   test("two jobs that share a shuffle both end whole, and its tasks count once", async () => {
     const tasksDone = async () => {
-      await go("about:blank");
       await go(`${world.live}/jobs`);
       await see("Tasks done");
       const [, done, of] = /done(\d+)of (\d+)/.exec((await texts(".tile"))[1])!;

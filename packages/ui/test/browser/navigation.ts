@@ -49,7 +49,6 @@ export function describeNavigation(world: World) {
     const [app, url] = await world.record();
     for (let id = 0; id < 6; id++) app.runJob(id, [stage(id, 60)]);
     for (const path of ["jobs?offset=500", "stages?offset=6", "jobs?offset=-x"]) {
-      await go("about:blank");
       await go(`${url}/${path}`);
       await world.row("app.ts");
       expect(await texts("tbody tr")).toHaveLength(6);
@@ -64,7 +63,6 @@ export function describeNavigation(world: World) {
     eventfulRun(app, MARKUP);
     await world.page.setViewportSize({ width: 390, height: 800 });
     for (const path of PAGES) {
-      await go("about:blank");
       await go(`${url}/${path}`);
       await see(MARKUP);
       expect([path, await offScreen(world.page), await texts("#injected")]).toEqual([path, [], []]);

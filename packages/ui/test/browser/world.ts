@@ -23,7 +23,14 @@ export function useWorld(program: string) {
     live: "",
     folder: useFolders(),
 
-    go: (url: string) => world.page.goto(url),
+    /** Nothing of the page before is left to be mistaken for the new one. */
+    async go(url: string) {
+      const { page } = world;
+      const [address, hash] = url.split("#");
+      if (page.url() === url) await page.reload();
+      else if (!hash || !page.url().startsWith(address)) await page.goto(url);
+      else await page.evaluate(`document.querySelector("main").replaceChildren(); location.hash = "${hash}"`);
+    },
     see: (text: string | RegExp) => world.page.locator("main").getByText(text).first().waitFor(),
     follow: (name: string | RegExp) => world.page.getByRole("link", { name }).last().click(),
     texts: (selector: string) => world.page.locator(selector).allTextContents(),

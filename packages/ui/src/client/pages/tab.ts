@@ -7,7 +7,7 @@ import type { TabRow, TabView } from "../views.js";
 import { badge, card, type Column, empty, folded, getPage, orDash, pager, table } from "../widgets.js";
 
 const FOLD_AFTER = 60;
-/** A longer one is taken to be a key that means nothing to the reader. */
+/** Where a time tells the rows apart, a longer one is taken to be a key that means nothing to the reader. */
 const LONGEST_ID = 12;
 const COLOURED = ["running", "succeeded", "failed", "cancelled", "interrupted"];
 const FORMATS = new Map([
@@ -49,7 +49,10 @@ export async function tabPage(route: Route): Promise<Child> {
       cell: ({ cells }) => cell(kind, cells[key], format),
     };
   });
-  if (rows.items.every(({ id }) => id.length <= LONGEST_ID)) shown.unshift({ title: "ID", cell: ({ id }) => id });
+  const hasTime = Object.values(columns).some(({ kind }) => kind === "time");
+  const hasLongIds = rows.items.some(({ id }) => id.length > LONGEST_ID);
+  if (!hasLongIds) shown.unshift({ title: "ID", cell: ({ id }) => id });
+  else if (!hasTime) shown.unshift({ title: "ID", kind: "text", cell: ({ id }) => folded(id, "span") });
   const body = table(rows.items, shown, ({ id }) => id);
   return [
     charts.length > 0 &&
