@@ -71,6 +71,8 @@ function legend(bars: readonly Bar[]): Child {
   return [
     stageIds.length <= 7 ? stageIds.map((id) => entry(stageColour(id), `Stage ${id}`)) : "Coloured by stage",
     bars.some((bar) => bar.status === "failed") && entry("failed", "Failed"),
+    bars.some((bar) => bar.status === "cancelled") && entry("cancelled", "Cancelled"),
+    bars.some((bar) => bar.status === "interrupted") && entry("interrupted", "Interrupted"),
   ];
 }
 

@@ -21,7 +21,7 @@ const SECTIONS = new Map<string, (route: Route) => Promise<Child>>([
 ]);
 
 /** What is on the screen. */
-let shown: { hash?: string; app?: ApplicationView } = {};
+let shown: { hash?: string; app?: ApplicationView; width?: number } = {};
 let latestRefresh = 0;
 let timer: number | undefined;
 
@@ -81,7 +81,8 @@ async function load(hash: string): Promise<{ top: HTMLElement; page?: Child; app
   const result = { top: header(app, section === "tabs" ? `tabs/${tabId}` : section), app };
   const isTicking = app.status === "running" && app.jobs.running > 0;
   const isSame = shown.hash === hash && shown.app?.revision === app.revision && shown.app.status === app.status;
-  if (isSame && !isTicking) return result;
+  // How many ticks a timeline has depends on the width.
+  if (isSame && !isTicking && shown.width === innerWidth) return result;
   const draw = section === "tabs" ? tabPage : SECTIONS.get(section);
   const page = draw?.(routeOf(app, hash)) ?? Promise.reject(new ApiError("There is no such page."));
   return { ...result, page: await page.catch(explain) };
@@ -100,7 +101,7 @@ function show(hash: string, page: Child): void {
 
 async function refresh(): Promise<void> {
   clearTimeout(timer);
-  const [mine, began, hash] = [++latestRefresh, performance.now(), location.hash];
+  const [mine, began, hash, width] = [++latestRefresh, performance.now(), location.hash, innerWidth];
   const offline = document.getElementById("offline")!;
   try {
     const loaded = await load(hash);
@@ -108,7 +109,7 @@ async function refresh(): Promise<void> {
     offline.hidden = true;
     patch(document.getElementById("top")!, loaded.top);
     if (loaded.page !== undefined) show(hash, loaded.page);
-    shown = { hash, app: loaded.app };
+    shown = { hash, app: loaded.app, width };
   } catch (error) {
     if (error instanceof ApiError) {
       show(hash, empty(error.message));

@@ -40,7 +40,7 @@ export function describeTabs(world: World) {
     async function check(url: string, lastBatch: string) {
       await go(`${url}/jobs`);
       await follow("SQL");
-      await row("collect at app.mjs", "succeeded", `SELECT '${MARKUP}' AS tag`, "Project");
+      await row("collect at app.mjs", "succeeded", `SELECT '${MARKUP}' AS tag`, "Output [tag]");
       await row("failed", "SELECT 1 / id", "DIVIDE_BY_ZERO");
       await row("failed", "missing.csv", "PATH_NOT_FOUND");
       await row("failed", "tokenizer 'bert', password '********'", "PARSE_SYNTAX_ERROR");

@@ -74,7 +74,9 @@ export async function executorsPage(route: Route): Promise<Child> {
     { title: "Shuffle write", kind: "number", cell: (e) => orDash(e.metrics.shuffleBytesWritten, bytes) },
     { title: "Spilled", kind: "number", cell: (e) => orDash(e.metrics.spilledBytes, bytes) },
   ];
-  return list("Executors", await route.get<ExecutorView[]>("executors"), columns, "No executor has started yet.");
+  const executors = await route.get<ExecutorView[]>("executors");
+  executors.sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
+  return list("Executors", executors, columns, "No executor has started yet.");
 }
 
 export async function accumulatorsPage(route: Route): Promise<Child> {
@@ -84,7 +86,7 @@ export async function accumulatorsPage(route: Route): Promise<Child> {
   ];
   const hint = ["Accumulators that have a name appear here: ", h("code", {}, 'sc.longAccumulator("bad rows")'), "."];
   const accumulators = await route.get<AccumulatorView[]>("accumulators");
-  return h("div", { class: "pairs" }, list("Accumulators", accumulators, columns, hint, "A task counts when it ends"));
+  return h("div", { class: "pairs" }, list("Accumulators", accumulators, columns, hint, "What a task adds shows when it ends"));
 }
 
 export async function settingsPage(route: Route): Promise<Child> {
