@@ -81,7 +81,8 @@ describe("jobs and stages", () => {
 
   test("a stage that is announced for only one of two jobs, as on Spark, is skipped in the other", async () => {
     start();
-    for (const jobId of [0, 1]) app.emit("jobStart", { jobId, name: "count", stages: [stage(0, 4), stage(jobId + 1, 1)] });
+    for (const jobId of [0, 1])
+      app.emit("jobStart", { jobId, name: "count", stages: [stage(0, 4), stage(jobId + 1, 1)] });
     app.runStage(0, stage(0, 4));
     expect(await app.get("jobs/1")).toMatchObject({ tasks: { total: 1 }, stages: [{ status: "skipped" }, {}] });
     expect((await app.get("")).tasks).toMatchObject({ total: 6, succeeded: 4 });

@@ -63,16 +63,19 @@ describe("a log with the optional events and fields", () => {
     ["interrupted", "here", 2 ** 30, 0],
     ["running", "elsewhere", 2 ** 30, 0],
     ["interrupted", "elsewhere", process.pid, 70_000],
-  ])("without an end is %s if its driver is %s, with pid %d, and silent for %d ms", async (status, host, pid, silence) => {
-    const [head] = readFileSync(FULL, "utf8").split('{"type":"heartbeat"');
-    const driver = JSON.stringify({ host: host === "here" ? hostname() : `not-${hostname()}`, pid });
-    const heartbeat = JSON.stringify({ type: "heartbeat", time: Date.now() - silence });
-    const path = edited(() => `${head.replace(/\{"host":.*?\}/, driver)}${heartbeat}\n`);
-    expect(await history(path, ["", "app-1/jobs/0"])).toMatchObject([
-      [{ status }],
-      { status, metrics: { recordsRead: 40 } },
-    ]);
-  });
+  ])(
+    "without an end is %s if its driver is %s, with pid %d, and silent for %d ms",
+    async (status, host, pid, silence) => {
+      const [head] = readFileSync(FULL, "utf8").split('{"type":"heartbeat"');
+      const driver = JSON.stringify({ host: host === "here" ? hostname() : `not-${hostname()}`, pid });
+      const heartbeat = JSON.stringify({ type: "heartbeat", time: Date.now() - silence });
+      const path = edited(() => `${head.replace(/\{"host":.*?\}/, driver)}${heartbeat}\n`);
+      expect(await history(path, ["", "app-1/jobs/0"])).toMatchObject([
+        [{ status }],
+        { status, metrics: { recordsRead: 40 } },
+      ]);
+    },
+  );
 
   test("is listed with its status however long its last line is", async () => {
     const path = edited(() => readFileSync(FULL, "utf8").replace("no such day", "é".repeat(100_000)));
@@ -82,7 +85,11 @@ describe("a log with the optional events and fields", () => {
 
 test("a log gets a heartbeat, with the latest progress of the tasks that still run", async () => {
   jest.useFakeTimers();
-  const app = new Recorder({ "spark.ui.enabled": "false", "spark.eventLog.enabled": "true", "spark.eventLog.dir": folder });
+  const app = new Recorder({
+    "spark.ui.enabled": "false",
+    "spark.eventLog.enabled": "true",
+    "spark.eventLog.dir": folder,
+  });
   const task = (partition: number) => ({ jobId: 0, stageId: 0, partition, attempt: 0, executorId: "0" });
   for (const recordsRead of [1, 2]) {
     for (const partition of [0, 1]) app.emit("taskProgress", { ...task(partition), metrics: metrics({ recordsRead }) });

@@ -86,7 +86,11 @@ export async function accumulatorsPage(route: Route): Promise<Child> {
   ];
   const hint = ["Accumulators that have a name appear here: ", h("code", {}, 'sc.longAccumulator("bad rows")'), "."];
   const accumulators = await route.get<AccumulatorView[]>("accumulators");
-  return h("div", { class: "pairs" }, list("Accumulators", accumulators, columns, hint, "What a task adds shows when it ends"));
+  return h(
+    "div",
+    { class: "pairs" },
+    list("Accumulators", accumulators, columns, hint, "What a task adds shows when it ends"),
+  );
 }
 
 export async function settingsPage(route: Route): Promise<Child> {
