@@ -135,6 +135,22 @@ services:
     network_mode: host # Its two region servers choose their own ports. All listen on loopback.
     configs: [{ source: hbase-site, target: /hbase/conf/hbase-site.xml }]
 
+  # FIRESTEEL_TEST_KAFKA=127.0.0.1:9092
+  # The tests of TLS, of SASL and with Kafka's own tools are then skipped.
+  kafka:
+    image: apache/kafka:4.4.0
+    environment:
+      KAFKA_NODE_ID: 1
+      KAFKA_PROCESS_ROLES: broker,controller
+      KAFKA_LISTENERS: PLAINTEXT://:9092,CONTROLLER://127.0.0.1:9093
+      KAFKA_ADVERTISED_LISTENERS: PLAINTEXT://127.0.0.1:9092
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@127.0.0.1:9093
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
+      KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
+      KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
+    ports: ["127.0.0.1:9092:9092"]
+
   # FIRESTEEL_TEST_KINESIS=http://firesteel:firesteel-secret@127.0.0.1:4567
   # The tests that move its clock are then skipped.
   kinesis:

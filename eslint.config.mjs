@@ -25,6 +25,7 @@ const LAYERS = {
   closure: ". modules write read coverage naming syntax stacks v8 base".split(" "),
   cli: "sql shell submit script".split(" "),
   "io-jdbc": "staging dialects".split(" "),
+  "io-kafka": "stream client records wire".split(" "),
   "io-orc": ". encode decode format".split(" "),
   sql: ". api connect commands session catalog sources analyzer functions records duckdb parser resolved plan values types thrift".split(
     " ",
