@@ -1,5 +1,5 @@
 // A string UDF, and an RDD to a table and back, on Firesteel and on PySpark in one run. See docs/performance.md.
-//   node bench/sql/closures.mjs [--rows 5000000] [--rounds 3] [--peers firesteel,pyspark] [--master M]
+//   node bench/sql/closures.mjs [--rows 5000000] [--rounds 3] [--peers firesteel,pyspark] [--master M] [--jobs udf,rdd]
 import assert from "node:assert";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -9,9 +9,16 @@ import { run } from "../../tools/servers/lib/fetch.mjs";
 
 const text = (fallback) => ({ type: "string", default: fallback });
 const { values: flags } = parseArgs({
-  options: { rows: text("5000000"), rounds: text("3"), peers: text("firesteel,pyspark"), master: text("local[2]") },
+  options: {
+    rows: text("5000000"),
+    rounds: text("3"),
+    peers: text("firesteel,pyspark"),
+    master: text("local[2]"),
+    jobs: text("udf,rdd"),
+  },
 });
 const [rows, rounds] = [Number(flags.rows), Number(flags.rounds)];
+const names = flags.jobs.split(",");
 
 /** Each job's answer, and its seconds in each round. */
 const PEERS = {
@@ -35,11 +42,11 @@ const PEERS = {
       },
     };
     const results = {};
-    for (const [name, job] of Object.entries(jobs)) {
+    for (const name of names) {
       results[name] = { seconds: [] };
       for (let round = 0; round < rounds; round++) {
         const start = performance.now();
-        results[name].answer = await job();
+        results[name].answer = await jobs[name]();
         results[name].seconds.push((performance.now() - start) / 1000);
       }
     }
@@ -51,7 +58,9 @@ const PEERS = {
     const { home, python } = await sparkHome();
     const env = { SPARK_HOME: home, PYSPARK_PYTHON: python, SPARK_LOCAL_IP: "127.0.0.1" };
     return JSON.parse(
-      await run(python, [join(import.meta.dirname, "closures.py"), flags.rows, flags.rounds, flags.master], { env }),
+      await run(python, [join(import.meta.dirname, "closures.py"), flags.rows, flags.rounds, flags.master, ...names], {
+        env,
+      }),
     );
   },
 };
@@ -59,7 +68,7 @@ const PEERS = {
 const results = {};
 for (const peer of flags.peers.split(",")) results[peer] = await PEERS[peer]();
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
-for (const job of ["udf", "rdd"]) {
+for (const job of names) {
   const all = Object.entries(results).map(([peer, jobs]) => ({ peer, ...jobs[job] }));
   for (const { answer } of all) assert.strictEqual(answer, all[0].answer);
   const times = all.map(({ peer, seconds }) => `${peer} ${median(seconds).toFixed(2)} s`).join(", ");

@@ -28,7 +28,7 @@ def rdd():
 
 
 results = {}
-for job in (udf, rdd):
+for job in map({"udf": udf, "rdd": rdd}.get, sys.argv[4:]):
     result = results[job.__name__] = {"seconds": []}
     for _ in range(rounds):
         start = time.perf_counter()

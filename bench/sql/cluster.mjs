@@ -17,12 +17,14 @@ if (!flags.master) throw new Error("Give --master, or run this under `node tools
 
 // The test cluster's own settings trade speed for a quick start. Both sides get Spark's defaults.
 const { SPARK_CONF_DIR: _quick, ...plain } = process.env;
-const conf = { "firesteel.sql.engine": "spark", "firesteel.spark.startTimeout": "200s" };
+const conf = { "firesteel.spark.startTimeout": "200s" };
 const env = { ...plain, FIRESTEEL_CONF: JSON.stringify(conf) };
 const node = (...args) =>
   execFileSync(process.execPath, [...args, "--master", flags.master], { env, encoding: "utf8", stdio: [0, "pipe", 2] });
 
-process.stdout.write(node(join(import.meta.dirname, "closures.mjs"), "--rows", flags.rows));
+if (Number(flags.rows) > 0)
+  process.stdout.write(node(join(import.meta.dirname, "closures.mjs"), "--rows", flags.rows, "--jobs", "udf"));
+else console.log("udf: skipped, as --rows is 0");
 
 if (flags.tpc) {
   const args = ["--suite", "tpch", "--scale", "1", "--peers", "firesteel", "--only", flags.only, "--json"];
@@ -33,9 +35,12 @@ if (flags.tpc) {
       .at(-1),
   );
   const [theirs, ours] = ["spark", "firesteel"].map((name) => report.find(({ peer }) => peer === name));
+  for (const name of Object.keys(theirs.seconds))
+    console.log(`${name}: firesteel ${ours.seconds[name]?.toFixed(2)} s, pyspark ${theirs.seconds[name].toFixed(2)} s`);
   const total = ({ seconds }) => Object.values(seconds).reduce((a, b) => a + b, 0);
   console.log(
     `TPC-H, last pass: firesteel ${total(ours).toFixed(1)} s, pyspark ${total(theirs).toFixed(1)} s, ` +
-      `${(total(ours) / total(theirs)).toFixed(2)} of its time; ${ours.right} of ${queries} right`,
+      `${(total(ours) / total(theirs)).toFixed(2)} of its time; ${ours.right} of ${queries} right; ` +
+      `by the geometric mean ${(1 / ours.warmRatio).toFixed(2)}, and in the first pass ${(1 / ours.coldRatio).toFixed(2)}`,
   );
 } else console.log("TPC-H: skipped, as --tpc names no folder with compare.mjs");

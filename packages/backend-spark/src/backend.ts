@@ -5,8 +5,8 @@ import { GraphSender } from "./graph.js";
 import { JobTracker, ShuffleChanged } from "./jobs.js";
 import { Bridge } from "./launch/bridge.js";
 import { validateMaster } from "./launch/master.js";
-import { usesSparkSql } from "./settings.js";
 import { Shipper } from "./shipping/shipper.js";
+import { SqlJobs } from "./sql-jobs.js";
 import { SqlService } from "./sql-service.js";
 
 /** How long Spark's log is given to arrive, when Spark has ended the application. */
@@ -25,14 +25,14 @@ export class SparkBackend implements Backend {
   private readonly shipper: Shipper;
   private readonly graph: GraphSender;
   private readonly jobs: JobTracker;
-  private readonly sql?: SqlService;
+  private readonly sql: SqlService;
   /** Wakes each job that waits for the cluster. */
   private readonly waiting = new Set<() => void>();
   private failure?: Error;
   /** If so, the JVM has loaded all that a job needs, and the application was not cut short. */
   private lastJobSucceeded = false;
 
-  constructor({ master, appName, settings, emit, shuffleChanged, taskTimeout }: BackendOptions) {
+  constructor({ master, appName, settings, emit, shuffleChanged, taskTimeout, ownJobs }: BackendOptions) {
     validateMaster(master);
     // Core hands these to addFile, which also takes folders and aliases.
     const { "spark.files": _files, ...forSpark } = settings;
@@ -46,11 +46,17 @@ export class SparkBackend implements Backend {
     );
     this.shipper = new Shipper(settings, this.bridge.scratch);
     this.graph = new GraphSender(send, (jobId) => this.jobs.isRunning(jobId), shuffleChanged);
-    this.jobs = new JobTracker(send, emit, this.graph);
-    if (!usesSparkSql(settings)) return;
+    const sqlJobs = new SqlJobs(send, emit, ownJobs!.nextId);
+    this.jobs = new JobTracker(send, emit, this.graph, sqlJobs);
     this.sql = new SqlService({
+      state: () => this.bridge.sqlState,
+      group: ownJobs!.group,
       enter: (signal, giveUp) => this.enter(signal, giveUp),
-      send: (frame, job) => (job ? this.sendJob((this.jobs.sqlJob = job), frame) : send(frame)),
+      send: (frame, { job, operation } = {}) => {
+        if (!job) return send(frame);
+        sqlJobs.handOver(job, operation === "defineRows");
+        this.sendJob(job, frame);
+      },
     });
   }
 
@@ -162,7 +168,7 @@ export class SparkBackend implements Backend {
   private fail(error: Error): void {
     this.failure = error;
     this.jobs.failAll(error);
-    this.sql?.failAll(error);
+    this.sql.failAll(error);
     this.wake();
   }
 
@@ -184,8 +190,9 @@ export class SparkBackend implements Backend {
         return this.emit("blockUpdated", { rddId, partition, executorId: frame.nextString(), memoryBytes, diskBytes });
       }
       case "sqlMessage":
+      case "sqlPlan":
       case "sqlEnd":
-        return this.sql!.handle(frame);
+        return this.sql.handle(frame);
       case "fatal":
         return this.bridge.lost(`Spark failed: ${frame.nextString()}\n`);
       case "applicationEnded":

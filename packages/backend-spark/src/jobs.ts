@@ -2,9 +2,12 @@ import { FiresteelError, type Outcome, type TaskInfo, type TaskMetrics } from "@
 import { TaskFailedError, type Emit, type Job, type TaskFailure } from "@firesteel/core/backend";
 import { Frame } from "./frame.js";
 import type { GraphSender } from "./graph.js";
+import { isCancellation, sparksMetrics, type SqlJobs } from "./sql-jobs.js";
 
 /** Spark may announce a task just after the failure of its job. */
 const LATE_TASK_MILLIS = 50;
+/** An attempt's number has that of its stage's attempt above these bits. */
+const TASK_ATTEMPTS = 0xffff;
 
 interface RunningJob {
   readonly job: Job;
@@ -28,6 +31,15 @@ interface Attempt {
   info?: TaskInfo;
   metrics?: TaskMetrics;
   failure?: TaskFailure;
+  /** In a stage of Spark SQL, what the RDDs that feed it have read. Otherwise undefined. */
+  fedRecords?: number;
+}
+
+interface RunningStage {
+  /** The job under which it was announced. */
+  readonly jobId: number;
+  readonly numTasks: number;
+  readonly done: Set<number>;
 }
 
 function failureOf(code: string, text: string, retryable: boolean): TaskFailure {
@@ -65,17 +77,15 @@ export class ShuffleChanged extends FiresteelError {
 
 /** Follows the jobs that Spark is running: it gathers their results, emits their events and tells why they failed. */
 export class JobTracker {
-  /** The last whose stage was handed to Spark SQL. It takes the reports of the tasks that no job of ours has started. */
-  sqlJob?: Job;
   private readonly jobs = new Map<number, RunningJob>();
   private readonly attempts = new Map<number, Attempt>();
-  /** The job under which each running stage was announced. */
-  private readonly stageOwners = new Map<number, number>();
+  private readonly stages = new Map<number, RunningStage>();
 
   constructor(
     private readonly send: (frame: Frame) => void,
     private readonly emit: Emit,
     private readonly graph: Pick<GraphSender, "nameOf" | "markWritten" | "wroteAnew" | "rollBack">,
+    private readonly sql: SqlJobs,
   ) {}
 
   isRunning(jobId: number): boolean {
@@ -123,22 +133,29 @@ export class JobTracker {
         return running && this.onResult(running, frame.nextNumber(), frame.nextBlob());
       case "jobEnded":
         return running && this.onJobEnded(running, frame.nextFlag(), frame.nextNumber(), frame.nextString());
+      case "sqlJobStarted":
+        return this.sql.onStarted(id, frame);
+      case "sqlJobEnded":
+        return this.sql.onEnded(id, frame, (jobId) => this.dropTasksOf(jobId));
       case "stageStarted":
-        return this.onStageStarted(id, frame.nextNumber());
+        return this.onStageStarted(this.sql.stageId(id), frame.nextNumber());
       case "stageEnded":
-        return this.onStageEnded(id, frame.nextFlag());
+        return this.onStageEnded(this.sql.stageId(id), frame.nextFlag(), frame.nextString());
+      case "outputLost":
+        return this.onOutputLost(this.sql.stageId(id), frame.nextNumber());
       case "taskStarted":
         return this.onTaskStarted(id, frame);
       case "taskProgress": {
-        const info = this.attempts.get(id)?.info;
-        return info && this.emit("taskProgress", { ...info, metrics: JSON.parse(frame.nextString()) as TaskMetrics });
+        const { info, fedRecords } = this.attempts.get(id) ?? {};
+        if (!info || fedRecords !== undefined) return;
+        return this.emit("taskProgress", { ...info, metrics: JSON.parse(frame.nextString()) as TaskMetrics });
       }
       case "taskSucceeded":
         return this.onceAnnounced(id, (attempt) => this.onTaskSucceeded(attempt, frame));
       case "taskFailed":
         return this.onceAnnounced(id, (attempt) => this.onTaskFailed(attempt, frame));
       case "taskEnded":
-        return this.onTaskEnded(id, frame.nextString() as Outcome, frame.nextString());
+        return this.onTaskEnded(id, frame.nextString() as Outcome, frame.nextString(), frame.remainingNumbers());
     }
   }
 
@@ -156,6 +173,20 @@ export class JobTracker {
   private ownerOf(stageId: number): RunningJob | undefined {
     const jobs = this.jobsWith(stageId);
     return jobs.find(({ over }) => !over) ?? jobs[0];
+  }
+
+  private jobIdOf(stageId: number): number | undefined {
+    return this.ownerOf(stageId)?.job.id ?? this.sql.ownerOf(stageId);
+  }
+
+  /** Spark SQL does not wait for the tasks that it has killed. */
+  private dropTasksOf(jobId: number): void {
+    for (const attempt of this.attempts.values()) {
+      const { info } = attempt;
+      if (info?.jobId !== jobId || this.jobIdOf(info.stageId) !== undefined) continue;
+      this.emit("taskEnd", { ...info, outcome: "cancelled" });
+      attempt.info = undefined;
+    }
   }
 
   private cancel(running: RunningJob, error: unknown): void {
@@ -192,25 +223,34 @@ export class JobTracker {
   }
 
   private onStageStarted(stageId: number, numTasks: number): void {
-    const jobId = this.ownerOf(stageId)?.job.id;
+    const jobId = this.jobIdOf(stageId);
     if (jobId === undefined) return;
-    this.stageOwners.set(stageId, jobId);
+    this.stages.set(stageId, { jobId, numTasks, done: new Set() });
     this.emit("stageStart", { jobId, stageId, numTasks });
   }
 
-  private onStageEnded(stageId: number, succeeded: boolean): void {
+  /** Spark runs the task again within the stage's present attempt, so the stage has more to do than it said. */
+  private onOutputLost(stageId: number, partition: number): void {
+    const stage = this.stages.get(stageId);
+    if (!stage?.done.delete(partition)) return;
+    this.emit("stageStart", { jobId: stage.jobId, stageId, numTasks: stage.numTasks - stage.done.size });
+  }
+
+  private onStageEnded(stageId: number, succeeded: boolean, reason: string): void {
     if (succeeded) this.graph.markWritten(stageId);
-    const jobId = this.stageOwners.get(stageId);
+    const jobId = this.stages.get(stageId)?.jobId;
     if (jobId === undefined) return;
-    this.stageOwners.delete(stageId);
-    const cancelled = this.jobs.get(jobId)?.job.signal.aborted;
+    this.stages.delete(stageId);
+    const cancelled = this.jobs.get(jobId)?.job.signal.aborted ?? isCancellation(reason);
     this.emit("stageEnd", { jobId, stageId, outcome: succeeded ? "succeeded" : cancelled ? "cancelled" : "failed" });
   }
 
   private onTaskStarted(id: number, frame: Frame): void {
-    const [stageId, partition, attempt] = frame.remainingNumbers();
-    const jobId = this.ownerOf(stageId)?.job.id;
+    const [given, partition, attempt] = frame.remainingNumbers();
+    const stageId = this.sql.stageId(given);
+    const jobId = this.jobIdOf(stageId);
     const known = this.attempts.get(id) ?? {};
+    if (given < 0) known.fedRecords = 0;
     this.attempts.set(id, known);
     if (jobId !== undefined) {
       known.info = { jobId, stageId, partition, attempt, executorId: frame.nextString() };
@@ -225,15 +265,17 @@ export class JobTracker {
     const owner = this.ownerOf(stageId);
     const { wrote, ...metrics } = JSON.parse(frame.nextString()) as TaskMetrics & { wrote?: Written };
     attempt.metrics = metrics;
+    if (attempt.fedRecords !== undefined && this.sql.givesRows(stageId)) attempt.fedRecords += metrics.recordsRead;
     if (wrote && this.graph.wroteAnew(stageId, ...wrote)) {
       const error = new ShuffleChanged(this.graph.nameOf(stageId)!);
       for (const running of this.jobsWith(stageId)) this.cancel(running, error);
+      this.sql.cancelAllWith(stageId, error);
       this.graph.rollBack(stageId);
     }
     try {
       const report = frame.nextBlob();
       if (owner) owner.job.report(report);
-      else this.sqlJob?.report(report);
+      else this.sql.planned?.report(report);
     } catch (error) {
       if (owner) this.cancel(owner, error);
       else process.emitWarning(error as Error);
@@ -250,10 +292,12 @@ export class JobTracker {
     }
   }
 
-  private onTaskEnded(id: number, sparkOutcome: Outcome, reason: string): void {
-    const { info, metrics, failure: reported } = this.attempts.get(id) ?? {};
+  private onTaskEnded(id: number, sparkOutcome: Outcome, reason: string, counts: number[]): void {
+    const { info, metrics: own, failure: reported, fedRecords } = this.attempts.get(id) ?? {};
     this.attempts.delete(id);
     if (!info) return;
+    const metrics = fedRecords === undefined ? own : sparksMetrics(counts, fedRecords);
+    if (sparkOutcome === "succeeded") this.stages.get(info.stageId)?.done.add(info.partition);
     // A task that must not be retried is killed by the cancellation that it caused.
     const outcome = reported ? "failed" : sparkOutcome;
     const failure = outcome === "failed" ? (reported ?? failureOf("SPARK_TASK_FAILED", reason, true)) : undefined;
@@ -270,6 +314,6 @@ export class JobTracker {
     { stageId, partition, attempt }: Pick<TaskInfo, "stageId" | "partition" | "attempt">,
   ): TaskFailedError {
     const name = this.graph.nameOf(stageId) ?? job.stage.name;
-    return new TaskFailedError(failure, { id: stageId, name }, partition, attempt + 1);
+    return new TaskFailedError(failure, { id: stageId, name }, partition, (attempt & TASK_ATTEMPTS) + 1);
   }
 }

@@ -10,6 +10,8 @@ export const MODULES = "firesteel.modules";
 export const PACKAGES = "firesteel.spark.packages";
 export const WORKER_MEMORY = "firesteel.spark.workerMemory";
 export const CLASS_ARCHIVE = "firesteel.spark.classArchive";
+/** Firesteel's own note of the application's `SqlState`, which in cluster mode travels with the script. */
+export const SQL_STATE = "spark.firesteel.sql";
 const NODE = "firesteel.spark.node";
 const WEEK = 7 * 86_400_000;
 
@@ -54,13 +56,10 @@ const ENCRYPTION = [
 
 const isOn = (value?: string): boolean => value?.trim().toLowerCase() === "true";
 
-/** Whether Spark SQL computes in the JVMs. It must be known before they start. */
-export const usesSparkSql = (settings: Settings): boolean => settings["firesteel.sql.engine"] === "spark";
-
 /** Whatever the user or spark-defaults.conf says beats these. `site` is what that file says. */
 export function jvmDefaults(settings: Settings, site: Settings): Settings {
   const logsEvents = isOn(settings["spark.eventLog.enabled"]);
-  const computes = usesSparkSql(settings) || ENCRYPTION.some((key) => isOn(settings[key] ?? site[key]));
+  const computes = settings[SQL_STATE] === "expected" || ENCRYPTION.some((key) => isOn(settings[key] ?? site[key]));
   const compiler = computes ? "" : QUICK_COMPILER;
   return {
     // A container holds the JVM's heap, as much again for Node, and what both need besides.

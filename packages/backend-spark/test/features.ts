@@ -12,7 +12,8 @@ import { home } from "./fixtures/money.js";
 const add = (a, b) => a + b;
 const sorted = (pairs) => pairs.toSorted(([a], [b]) => a - b);
 
-export function testFeatures(master: string) {
+/** `more` adds tests, and is given the way to the context. */
+export function testFeatures(master: string, more?: (context: () => SparkContext) => void) {
   jest.setTimeout(240_000);
   const events = [];
   const eventsOf = (type) => events.filter((event) => event.type === type);
@@ -203,6 +204,8 @@ export function testFeatures(master: string) {
     await expect(large.collect()).rejects.toThrow("RESULT_TOO_LARGE");
     expect((await large.first()).length).toBe(20 << 20);
   });
+
+  more?.(() => sc);
 
   test("Spark knows jobs by their call sites, and tasks by their preferred hosts", async () => {
     const placed = sc.read({

@@ -1,5 +1,6 @@
 import { Frame } from "../src/frame.js";
 import { JobTracker } from "../src/jobs.js";
+import { SqlJobs } from "../src/sql-jobs.js";
 import { job, stage } from "./graphs.js";
 
 const SHARED = 5;
@@ -23,11 +24,10 @@ beforeEach(() => {
   jest.useFakeTimers();
   [sent, events] = [[], []];
   const graph = { nameOf: (id) => (id === SHARED ? "shared" : undefined), markWritten() {} };
-  tracker = new JobTracker(
-    (frame) => sent.push([frame.type, ...frame.numbers]),
-    (type, body) => events.push({ type, ...body }),
-    graph,
-  );
+  const send = (frame) => sent.push([frame.type, ...frame.numbers]);
+  const emit = (type, body) => events.push({ type, ...body });
+  let lastId = 100;
+  tracker = new JobTracker(send, emit, graph, new SqlJobs(send, emit, () => ++lastId));
 });
 afterEach(() => jest.useRealTimers());
 const later = () => jest.advanceTimersByTimeAsync(1000);

@@ -8,7 +8,8 @@ import { bridgeJar } from "../src/launch/bridge-jar.js";
 import { ClassArchive } from "../src/launch/class-archive.js";
 import { findInstallation } from "../src/launch/installation.js";
 import { checkReachable, validateMaster } from "../src/launch/master.js";
-import { jvmDefaults, jvmSettings, startTimeout, toProperties } from "../src/settings.js";
+import { sqlState } from "../src/launch/sql-state.js";
+import { jvmDefaults, jvmSettings, SQL_STATE, startTimeout, toProperties } from "../src/settings.js";
 import { until } from "./applications.js";
 
 let root;
@@ -115,6 +116,18 @@ describe("settings", () => {
   test("Spark gets its own, and not those of others", () => {
     const sparks = { "spark.a": "1", "spark.ui.port": "2", "spark.master.rest.enabled": "3" };
     expect(jvmSettings({ ...sparks, "spark.master": "yarn", "firesteel.x": "4", "my.key": "5" })).toEqual(sparks);
+  });
+
+  test("JVMs have the optimising compiler only if Spark is likely to compute SQL", () => {
+    const optimises = (hasSql, engine, importsSql) => {
+      const state = sqlState({ hasSql }, engine ? { "firesteel.sql.engine": engine } : {}, importsSql);
+      return !jvmDefaults({ [SQL_STATE]: state }, {})["spark.driver.defaultJavaOptions"].includes("TieredStopAtLevel");
+    };
+    expect([optimises(true, "", true), optimises(true, "spark", false)]).toEqual([true, true]);
+    expect([optimises(true, "", false), optimises(true, "duckdb", true), optimises(false, "", true)]).not.toContain(
+      true,
+    );
+    expect(() => optimises(false, "spark", true)).toThrow("SPARK_UNSUPPORTED");
   });
 
   test("JVMs that encrypt keep the optimising compiler", () => {

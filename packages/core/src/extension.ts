@@ -2,7 +2,15 @@
 import { registerOwnExports } from "@firesteel/closure/internal";
 
 export { captureFunction } from "./api/captured-function.js";
-export { backendService, beforeStop, onStop, qualifyPath, runOnDriver, useSettings } from "./api/driver-access.js";
+export {
+  backendService,
+  beforeStop,
+  givenSchemes,
+  onStop,
+  qualifyPath,
+  runOnDriver,
+  useSettings,
+} from "./api/driver-access.js";
 export { submittedSettings } from "./api/spark-conf.js";
 export { addTab, emitEvent, type Tab } from "./api/package-events.js";
 export {

@@ -10,6 +10,7 @@ import { cliBatchesOf, type CliResult, cliResultOf } from "./session/cli-result.
 export { type Codec, codecsOf, structOf, type StructTable } from "./thrift/codec.js";
 export { Incomplete, MemoryTransport, protocolOver } from "./thrift/transport.js";
 export { type ClientSession, clientSessions, type ResultBatch } from "./api/client-session.js";
+export { expectServer } from "./api/engines.js";
 export { parseDataType, splitStatements } from "./parser/index.js";
 export { type DataType, type Field, typeSql } from "./types/data-type.js";
 export { cliText } from "./values/cli-text.js";

@@ -51,7 +51,9 @@ test.each([
 ])("%s after %s keeps its meaning: %s", (query, statement, keeps) => {
   const names = new NameWatch();
   names.ran("CREATE TEMP VIEW v AS SELECT 0");
-  const check = names.watch(query);
+  const use = names.watch(query);
+  expect(names.touchedBy((next) => next.ran(statement))(use)).toBe(!keeps);
+  expect(names.problem(use)).toBeUndefined();
   names.ran(statement);
-  (keeps ? expect(check).not : expect(check)).toThrow("UNSUPPORTED_FEATURE");
+  expect(names.problem(use)?.code).toBe(keeps ? undefined : "UNSUPPORTED_FEATURE");
 });

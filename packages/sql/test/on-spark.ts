@@ -66,7 +66,7 @@ const SCRIPTS = {
   "a checkpoint": (spark) => people(spark).filter("id = 1").localCheckpoint(),
 };
 
-export function testOnSpark(session) {
+export function testOnSpark(session, { isRemote = false } = {}) {
   const { spark: local } = useSession();
   const folder = mkdtempSync(join(tmpdir(), "firesteel-sql-test-"));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -110,7 +110,8 @@ export function testOnSpark(session) {
     const old = await spark.sql("SELECT * FROM people WHERE team = 'a'");
     expect(await old.count()).toBe(2);
     await spark.range(1).createOrReplaceTempView("people");
-    await expect(old.count()).rejects.toThrow(/UNSUPPORTED_FEATURE.*`people`.*replaced/);
+    if (isRemote) await expect(old.count()).rejects.toThrow(/UNSUPPORTED_FEATURE.*`people`.*replaced/);
+    else expect(await old.count()).toBe(2);
     expect(await spark.catalog.dropTempView("people")).toBe(true);
   });
 

@@ -19,7 +19,7 @@ describeWithServers(["spark-connect"], "remote()", ({ "spark-connect": address }
   );
   afterAll(() => spark.stop());
 
-  testOnSpark(() => spark);
+  testOnSpark(() => spark, { isRemote: true });
 
   test("refuses what needs Node on the executors, by name", async () => {
     expect(() => spark.sparkContext).toThrow(/UNSUPPORTED_FEATURE: A SparkContext/);

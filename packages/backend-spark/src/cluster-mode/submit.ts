@@ -1,21 +1,22 @@
 import type { ChildProcess } from "node:child_process";
 import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { FiresteelError } from "@firesteel/core";
 import { Frame } from "../frame.js";
 import { bridgeJar } from "../launch/bridge-jar.js";
 import { findInstallation } from "../launch/installation.js";
 import { isKubernetes, isStandalone, validateMaster } from "../launch/master.js";
 import { LogTail, makeScratch, sparkSubmit } from "../launch/spark-submit.js";
+import { sqlState } from "../launch/sql-state.js";
 import {
   entriesOf,
   MODULES,
   namesIn,
   PACKAGES,
   nodeCandidates,
+  SQL_STATE,
   startTimeout,
   type Settings,
-  usesSparkSql,
 } from "../settings.js";
 import { Bundler, foldersUpFrom } from "../shipping/bundle.js";
 import { OWN_PACKAGE } from "../shipping/shipper.js";
@@ -42,7 +43,7 @@ const IMPORTED_PACKAGE = /\b(?:from|import|require)\s*\(?\s*["']((?:@[\w.-]+\/)?
  * files of its project and the packages that those depend on. Spark's progress is printed to standard error.
  */
 export async function submitToCluster(submission: ClusterSubmission): Promise<number> {
-  const { master, settings } = submission;
+  const { master, script } = submission;
   validateMaster(master);
   if (isStandalone(master)) {
     throw new FiresteelError(
@@ -50,8 +51,12 @@ export async function submitToCluster(submission: ClusterSubmission): Promise<nu
       "A standalone master cannot run the script itself. Leave out --deploy-mode, or use YARN.",
     );
   }
-  const { seconds } = startTimeout(settings);
+  const { seconds } = startTimeout(submission.settings);
   const spark = findInstallation();
+  const settings: Settings = {
+    ...submission.settings,
+    [SQL_STATE]: sqlState(spark, submission.settings, namesSql(script)),
+  };
   const scratch = makeScratch();
   let child: ChildProcess | undefined;
   const cleanUp = (): void => {
@@ -62,17 +67,17 @@ export async function submitToCluster(submission: ClusterSubmission): Promise<nu
   let timer: NodeJS.Timeout | undefined;
   try {
     const application = join(scratch, APPLICATION_FILE);
-    writeFileSync(application, packApplication(submission, scratch));
+    writeFileSync(application, packApplication({ ...submission, settings }, scratch));
     const files = [settings["spark.files"], application].filter(Boolean).join();
     const log = new LogTail();
     const pod = isKubernetes(master) ? new DriverPod(!/^false$/i.test(settings[WAIT_FOR_POD] ?? "")) : undefined;
     let previous = "";
     child = sparkSubmit({
       spark,
-      jar: await bridgeJar(spark, scratch, usesSparkSql(settings)),
+      jar: await bridgeJar(spark, scratch),
       master,
       deployMode: "cluster",
-      settings: { "spark.app.name": basename(submission.script), ...settings, "spark.files": files },
+      settings: { "spark.app.name": basename(script), ...settings, "spark.files": files },
       scratch,
       argument: APPLICATION_FILE,
       onLine(line) {
@@ -100,6 +105,12 @@ export async function submitToCluster(submission: ClusterSubmission): Promise<nu
 
 function projectOf(file: string): string {
   return [...foldersUpFrom(dirname(file))].find((folder) => existsSync(join(folder, "package.json"))) ?? dirname(file);
+}
+
+/** Whether the script imports SQL, or its project depends on it. */
+function namesSql(script: string): boolean {
+  const files = [script, join(projectOf(resolve(script)), "package.json")];
+  return files.some((file) => existsSync(file) && /["']@firesteel\/sql["']/.test(readFileSync(file, "utf8")));
 }
 
 /** What java/firesteel/spark/ClusterMain.java reads. */

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { basename, delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { FiresteelError } from "@firesteel/core";
 import { zipSync } from "fflate";
@@ -14,16 +14,10 @@ const PACKAGE = "firesteel/spark";
 const filesIn = (folder: string): string[] => readdirSync(join(folder, PACKAGE)).sort();
 
 /** The path of the bridge, compiled for this Spark the first time that it is needed. `scratch` is a private folder. */
-export async function bridgeJar(spark: Installation, scratch: string, withSql = false): Promise<string> {
-  if (withSql && !/-4\.1\./.test(`-${spark.build}`)) {
-    throw new FiresteelError(
-      "SPARK_UNSUPPORTED",
-      `firesteel.sql.engine=spark needs Spark 4.1, but this is ${spark.build}. Remove it, and SQL runs on the driver.`,
-    );
-  }
-  const sources = filesIn(JAVA_DIRECTORY)
-    .filter((name) => withSql || !name.startsWith("Sql"))
-    .map((name) => join(JAVA_DIRECTORY, PACKAGE, name));
+export async function bridgeJar(spark: Installation, scratch: string): Promise<string> {
+  const all = filesIn(JAVA_DIRECTORY).map((name) => join(JAVA_DIRECTORY, PACKAGE, name));
+  const withoutSql = all.filter((path) => !basename(path).startsWith("Sql"));
+  const sources = spark.hasSql ? all : withoutSql;
   const digest = sources.reduce((hash, path) => hash.update(readFileSync(path)), createHash("sha256")).digest("hex");
   const name = `firesteel-bridge_${spark.build}-${digest.slice(0, 16)}.jar`;
   const cached = cachePath(name);
@@ -31,7 +25,11 @@ export async function bridgeJar(spark: Installation, scratch: string, withSql = 
 
   const classes = join(scratch, "classes");
   mkdirSync(classes);
-  await compile(spark, sources, classes, cached);
+  await compile(spark, sources, classes, cached).catch((error: unknown) => {
+    if (!spark.hasSql) throw error;
+    // Spark SQL's insides differ between builds. RDDs do not need them, and a query will say that they are missing.
+    return compile(spark, withoutSql, classes, cached);
+  });
   const paths = filesIn(classes).map((file) => `${PACKAGE}/${file}`);
   // A jar is only a zip file, and the `jar` tool is missing from many installations.
   const jar = zipSync(Object.fromEntries(paths.map((path) => [path, readFileSync(join(classes, path))])));

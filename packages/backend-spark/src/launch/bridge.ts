@@ -4,19 +4,13 @@ import { rmSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { FiresteelError } from "@firesteel/core";
 import { Frame, frameDecoder } from "../frame.js";
-import {
-  CLASS_ARCHIVE,
-  jvmSettings,
-  ownSettings,
-  submittedSettings,
-  type Settings,
-  usesSparkSql,
-} from "../settings.js";
+import { CLASS_ARCHIVE, jvmSettings, ownSettings, SQL_STATE, submittedSettings, type Settings } from "../settings.js";
 import { bridgeJar } from "./bridge-jar.js";
 import { ClassArchive } from "./class-archive.js";
 import { findInstallation, type Installation } from "./installation.js";
 import { checkReachable } from "./master.js";
 import { LogTail, makeScratch, sparkSubmit } from "./spark-submit.js";
+import { isSqlLoaded, sqlState, type SqlState } from "./sql-state.js";
 
 const STOP_MILLIS = 30_000;
 
@@ -30,6 +24,8 @@ export interface BridgeListener {
 export class Bridge {
   readonly log = new LogTail();
   readonly scratch: string;
+  /** Until the JVM is launched, it may yet become "expected". */
+  sqlState: SqlState;
   private child?: ChildProcessWithoutNullStreams;
   private socket?: Socket;
   private archive?: ClassArchive;
@@ -45,6 +41,7 @@ export class Bridge {
   ) {
     const parent = process.env.FIRESTEEL_BRIDGE;
     const spark = parent ? undefined : findInstallation();
+    this.sqlState = spark ? sqlState(spark, settings, isSqlLoaded()) : (submittedSettings()[SQL_STATE] as SqlState);
     this.scratch = makeScratch();
     if (spark) {
       this.ended = this.launch(spark).catch((error: Error) => this.fail(error));
@@ -111,7 +108,7 @@ export class Bridge {
     const { master, settings, scratch } = this;
     await checkReachable(master);
     if (this.stopped) return;
-    const jar = await bridgeJar(spark, scratch, usesSparkSql(settings));
+    const jar = await bridgeJar(spark, scratch);
     if (this.stopped) return;
     const secret = randomUUID();
     const echo = "spark.log.level" in settings;
@@ -124,12 +121,13 @@ export class Bridge {
     };
     const env = { FIRESTEEL_BRIDGE_SECRET: secret };
     if (ownSettings(settings)[CLASS_ARCHIVE]) this.archive = new ClassArchive(spark, scratch);
+    this.sqlState = sqlState(spark, settings, isSqlLoaded());
     const child = sparkSubmit({
       spark,
       jar,
       master,
       deployMode: "client",
-      settings,
+      settings: { ...settings, [SQL_STATE]: this.sqlState },
       scratch,
       argument: scratch,
       env,

@@ -11,6 +11,8 @@ export interface Installation {
   /** The versions of Scala and Spark, such as "2.13-4.1.2". */
   readonly build: string;
   readonly java: string;
+  /** Whether the bridge's classes for Spark SQL are written for it. */
+  readonly hasSql: boolean;
 }
 
 type Environment = NodeJS.ProcessEnv;
@@ -32,7 +34,8 @@ export function findInstallation(env: Environment = process.env): Installation {
   const home = env.SPARK_HOME || homeOf(onPath!, env);
   const jars = join(home, "jars");
   const submit = env.SPARK_HOME ? join(home, "bin", "spark-submit") : onPath!;
-  const core = (existsSync(jars) ? readdirSync(jars) : [])
+  const names = existsSync(jars) ? readdirSync(jars) : [];
+  const core = names
     .map((name) => /^spark-core_([\d.]+-(\d+)\.(\d+).*)\.jar$/.exec(name))
     .find((match) => match !== null);
   if (!core || !existsSync(submit)) {
@@ -42,7 +45,8 @@ export function findInstallation(env: Environment = process.env): Installation {
   if (Number(major) * 100 + Number(minor) < 305) {
     throw new FiresteelError("SPARK_UNSUPPORTED", `${home} holds Spark ${major}.${minor}. ${GET_SPARK}`);
   }
-  return { submit, jars, confDirectory: env.SPARK_CONF_DIR || join(home, "conf"), build, java };
+  const hasSql = `${major}.${minor}` === "4.1" && names.some((name) => name.startsWith("spark-connect_"));
+  return { submit, jars, confDirectory: env.SPARK_CONF_DIR || join(home, "conf"), build, java, hasSql };
 }
 
 function findOnPath(program: string, env: Environment): string | undefined {

@@ -4,27 +4,22 @@ import { pathToFileURL } from "node:url";
 import { FiresteelError } from "@firesteel/core";
 import { executorNodeFlags, shippedPackages } from "@firesteel/core/backend";
 import { Frame } from "../frame.js";
-import {
-  entriesOf,
-  namesIn,
-  nodeCandidates,
-  PACKAGES,
-  submittedSettings,
-  type Settings,
-  usesSparkSql,
-} from "../settings.js";
+import { entriesOf, namesIn, nodeCandidates, PACKAGES, submittedSettings, type Settings } from "../settings.js";
 import { Bundler } from "./bundle.js";
 
 export const OWN_PACKAGE = join(__dirname, "..", "..");
 const WORKER_SCRIPT = join(__dirname, "..", "worker", "main.js");
-/** What only a driver that computes SQL itself needs. It is most of what would be shipped. */
-const SQL_ENGINE = ["@duckdb/node-bindings", "@grpc/grpc-js", "thrift", "@firesteel/io-jdbc", "@firesteel/io-orc"].map(
-  (name) => `@firesteel/sql > ${name}`,
-);
+/** Only a driver compiles modules and runs queries. These would be most of what is shipped. */
+const DRIVER_ONLY = [
+  "@firesteel/closure > esbuild",
+  ...["@duckdb/node-bindings", "@grpc/grpc-js", "thrift", "@firesteel/io-jdbc"].map(
+    (name) => `@firesteel/sql > ${name}`,
+  ),
+];
 
 /** Keeps the cluster supplied with the runtime, the packages that tasks use, and the user's files. Each goes once. */
 export class Shipper {
-  private readonly bundler: Bundler;
+  private readonly bundler = new Bundler(undefined, DRIVER_ONLY);
   private readonly packages = new Set<string>();
   /** The source of each name. In cluster mode, the cluster has put the submitted files on every machine. */
   private readonly files = new Map(namesIn(submittedSettings()["spark.files"]).map((name) => [name, resolve(name)]));
@@ -34,10 +29,7 @@ export class Shipper {
   constructor(
     private readonly settings: Settings,
     private readonly scratch: string,
-  ) {
-    // Only a driver compiles modules.
-    this.bundler = new Bundler(undefined, ["@firesteel/core > esbuild", ...(usesSparkSql(settings) ? SQL_ENGINE : [])]);
-  }
+  ) {}
 
   addFile(path: string, name: string): void {
     const source = resolve(path);

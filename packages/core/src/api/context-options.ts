@@ -24,10 +24,15 @@ export function modulePath(site: CallSite, given: unknown): string {
   return path;
 }
 
+/** Those that were registered because they are installed, with no options. */
+export const discovered = new WeakSet<FileSystem>();
+
 function installedFileSystems(): FileSystem[] {
-  return ["s3", "hdfs"].flatMap(
+  const found = ["s3", "hdfs"].flatMap(
     (name) => findPackage<Record<string, () => FileSystem>>(`@firesteel/io-${name}`)?.[name]() ?? [],
   );
+  for (const fileSystem of found) discovered.add(fileSystem);
+  return found;
 }
 
 /** Code beats the flags of `firesteel submit`, which beat the defaults. */

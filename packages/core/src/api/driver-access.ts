@@ -7,6 +7,7 @@ import type { Run } from "../driver/run.js";
 import { uniqueId } from "../files/format-context.js";
 import { checkPath, qualify, pathDefaults } from "../files/paths.js";
 import { invalidArgument, requireFunction } from "./arguments.js";
+import { discovered } from "./context-options.js";
 import type { SparkContext } from "./spark-context.js";
 
 export const engines = new WeakMap<SparkContext, Engine>();
@@ -64,6 +65,12 @@ export function beforeStop(sc: SparkContext, listener: () => unknown): () => voi
 export function onStop(sc: SparkContext, listener: () => unknown): () => void {
   const site = callSite("onStop");
   return openEngineOf(site, sc).onStop(requireFunction(site, listener));
+}
+
+/** The schemes of the file systems that the program itself gave the context, whose options only they know. */
+export function givenSchemes(sc: SparkContext): string[] {
+  const all = engineOf(callSite("givenSchemes"), sc).fileSystems();
+  return all.flatMap((fileSystem) => (discovered.has(fileSystem) ? [] : fileSystem.schemes));
 }
 
 /** What the back end offers under this name, if anything. The package that owns the name defines its type. */

@@ -1,4 +1,4 @@
-import type { Emit, ErrorInfo, JobGroupInfo, TaskMetrics } from "./events.js";
+import type { Emit, ErrorInfo, JobGroupInfo, StageInfo, TaskMetrics } from "./events.js";
 import type { StorageLevel } from "./storage-level.js";
 
 /**
@@ -48,6 +48,15 @@ export interface BackendOptions {
   readonly emit: Emit;
   /** Call it when lost output of a shuffle was computed again and has come out differently. */
   readonly shuffleChanged?: (id: number) => void;
+  /** For a back end that runs jobs of its own, such as those of SQL, and emits all their events. */
+  readonly ownJobs?: OwnJobs;
+}
+
+export interface OwnJobs {
+  /** An id that core gives to nothing else. */
+  nextId(kind: "job" | "stage" | "rdd"): number;
+  /** The group of the calling code. */
+  group(): JobGroupInfo | undefined;
 }
 
 export interface Job {
@@ -62,6 +71,8 @@ export interface Job {
   report(report: Uint8Array): void;
   /** Call it with the size of each partition's result when it is known. It throws if the job must fail. */
   admitResult(partition: number, bytes: number): void;
+  /** Given if the job is only planned, so that core announces none of its stages. */
+  readonly stages?: readonly StageInfo[];
 }
 
 /** Something computed partition by partition from shuffles and caches: a stage, or a cache within one. */

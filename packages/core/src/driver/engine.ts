@@ -1,7 +1,14 @@
 import { callSite, type CallSite, capture, type Shipment } from "@firesteel/closure/internal";
 import { FiresteelError } from "@firesteel/values/internal";
 import { readSetting, type Settings } from "../config/settings.js";
-import { type Backend, type BlockKind, type Job, TaskFailedError, type TaskFailure } from "../contracts/backend.js";
+import {
+  type Backend,
+  type BlockKind,
+  type Job,
+  type OwnJobs,
+  TaskFailedError,
+  type TaskFailure,
+} from "../contracts/backend.js";
 import type { Emit, EventBodies, FiresteelEvent } from "../contracts/events.js";
 import type { FileSystem } from "../contracts/file-system.js";
 import type { StorageLevel } from "../contracts/storage-level.js";
@@ -89,7 +96,8 @@ export class Engine implements PlanOwner, FormatEnvironment {
     this.cleaner = new Cleaner(period, (blocks) => this.collected(blocks));
     const shuffleChanged = (id: number): void => this.shuffleChanges.add(id);
     const taskTimeout = readSetting(settings, "firesteel.task.timeout");
-    this.backend = createBackend({ appId, appName, master, settings, taskTimeout, emit, shuffleChanged });
+    const ownJobs: OwnJobs = { nextId: (kind) => this.nextId(kind), group: () => this.groups.current?.info };
+    this.backend = createBackend({ appId, appName, master, settings, taskTimeout, emit, shuffleChanged, ownJobs });
     this.defaultParallelism = readSetting(settings, "spark.default.parallelism") ?? this.backend.defaultParallelism;
   }
 

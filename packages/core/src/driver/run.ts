@@ -79,10 +79,12 @@ export class Run {
     const partitions = await this.partitionsOf(node);
     for (const prepare of engine.beforeJob) await prepare(this);
     signal.throwIfAborted();
+    const stage = new JobGraph().stage(node, engine.nextId("stage"), PLANNED);
     return {
       id: engine.nextId("job"),
       name: `${site.operation} at ${site.location}`,
-      stage: new JobGraph().stage(node, engine.nextId("stage"), PLANNED),
+      stage,
+      stages: describeStages(node, stage.id),
       partitions,
       signal,
       report(report) {

@@ -3,7 +3,7 @@ import { submittedSettings } from "@firesteel/core/extension";
 import { SessionSettings } from "../session/settings.js";
 import { sqlError } from "../types/errors.js";
 import { atCall, type Dictionary, entriesOf, wrongArgument } from "./arguments.js";
-import { ENGINE, remoteSession, sessionOn } from "./engines.js";
+import { checkEngine, ENGINE, remoteSession, sessionOn } from "./engines.js";
 import { configEntry, type ConfigValue } from "./runtime-config.js";
 import { SparkSession } from "./spark-session.js";
 
@@ -76,6 +76,7 @@ export class SparkSessionBuilder {
       const isReused =
         running &&
         (url === undefined ? !this.#context || this.#context === running.session.sc : url === addresses.get(running));
+      checkEngine(isReused ? running.session.sc : this.#context, settings);
       const spark = isReused
         ? running
         : url === undefined
@@ -88,19 +89,18 @@ export class SparkSessionBuilder {
   }
 
   #start(): SparkSession {
-    const engine = this.#context
-      ? this.#context.getConf().get(ENGINE)
-      : (this.#settings.get(ENGINE) ?? submittedSettings()[ENGINE]);
-    if ((this.#settings.get(ENGINE) ?? engine) !== engine) {
-      throw sqlError("INVALID_ARGUMENT", `${ENGINE} is fixed when a context starts. Give it to the SparkContext.`);
-    }
-    // A setting that is refused must not leave a context behind.
-    if (engine !== "spark") new SessionSettings().with(this.#settings);
+    const { "spark.master": master = "local", [ENGINE]: engine } = {
+      ...submittedSettings(),
+      ...Object.fromEntries(this.#settings),
+    };
+    // A setting that is refused must not leave a context behind. On a cluster, Spark may be the one to check them.
+    if (!this.#context && (master.startsWith("local") || engine === "duckdb"))
+      new SessionSettings().with(this.#settings);
     const sc =
       this.#context ??
       new SparkContext([...this.#settings].reduce((conf, [key, value]) => conf.set(key, value), new SparkConf()));
     try {
-      return new SparkSession(sessionOn(sc));
+      return new SparkSession(sessionOn(sc, this.#settings));
     } catch (error) {
       // A setting from `submit` or a file has been refused.
       if (!this.#context) void sc.stop();

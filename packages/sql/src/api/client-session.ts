@@ -86,8 +86,16 @@ export async function clientSessions(
   program: SparkSession,
   folders: readonly string[] | undefined,
 ): Promise<(user: string | undefined) => ClientSession> {
-  if (folders && program.session.kind.engine !== "duckdb")
-    throw unsupported("Keeping clients to some folders where Spark computes the SQL", "Start the server unconfined.");
+  const { engine, advice } = program.session.kind;
+  if (advice) {
+    const choice =
+      "Set firesteel.sql.engine to duckdb, or to spark for an unconfined server that shows only global views.";
+    throw unsupported("A Thrift server that is loaded after Spark has begun to compute the SQL", choice);
+  }
+  if (folders && engine !== "duckdb") {
+    const choice = "Start the server unconfined, or set firesteel.sql.engine to duckdb.";
+    throw unsupported("Keeping clients to some folders where Spark computes the SQL", choice);
+  }
   const qualified =
     folders &&
     (await runOnDriver(program.sparkContext, callSite("startThriftServer"), async (job) =>

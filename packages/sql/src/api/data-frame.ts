@@ -602,7 +602,8 @@ export class DataFrame<T = Row> implements AsyncIterable<T> {
     if (!(other instanceof DataFrame)) throw wrongArgument("a DataFrame", other, "NOT_DATAFRAME");
     if (other.#session === this.#session) return other.relation;
     if ([this, other].some((frame) => frame.#session.kind.engine !== "duckdb")) {
-      throw sqlError("SESSION_NOT_SAME", "the two DataFrames belong to different sessions. Share a global view.");
+      const message = "the two DataFrames belong to different sessions. Share a global view.";
+      throw sqlError("SESSION_NOT_SAME", [message, this.#session.kind.advice ?? []].flat().join("\n"));
     }
     if (other.#session.sc === this.#session.sc) return other.relation;
     throw sqlError("SESSION_NOT_SAME", "the two DataFrames belong to different SparkContexts.");

@@ -94,8 +94,10 @@ export class SparkCatalog extends Catalog {
   }
 
   #dropped(method: string, name: readonly string[]): Action<boolean> {
+    const runner = this.#session.runner as SparkRunner;
+    runner.beforeChange((names) => names.viewChanged(name, false));
     return mapAction(this.#value<boolean>(method, name.at(-1)), (existed) => {
-      if (existed) (this.#session.runner as SparkRunner).names.viewChanged(name, false);
+      if (existed) runner.names.viewChanged(name, false);
       return existed;
     });
   }

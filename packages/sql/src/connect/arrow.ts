@@ -1,7 +1,9 @@
 // Rows to and from Arrow's stream format. Values are taken from the buffers, since the library would round some.
+import { constants, isAscii } from "node:buffer";
 import * as arrow from "@uwdata/flechette";
 import { type DataType, type Field, innerTypes } from "../types/data-type.js";
 import { sqlError, unsupported } from "../types/errors.js";
+import { bytesOf, isSet, pack } from "../values/packed.js";
 import type { Batch, CalendarInterval, Value } from "../values/value.js";
 
 /** One column of one of Arrow's record batches. */
@@ -15,20 +17,20 @@ interface Vector {
   readonly children?: readonly Vector[];
 }
 
-const bit = (bits: Uint8Array, at: number): boolean => (bits[at >> 3] & (1 << (at & 7))) !== 0;
-const bufferOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
-  Buffer.from(buffer, byteOffset, byteLength);
-
 function valueReader({ values, offsets, children }: Vector, type: DataType): (row: number) => Value {
-  const bytes = (values && bufferOf(values))!;
+  const bytes = (values && bytesOf(values))!;
   const edge = (row: number): number => Number(offsets![row]);
   switch (type.kind) {
     case "void":
       return () => null;
     case "boolean":
-      return (row) => bit(bytes, row);
-    case "string":
-      return (row) => bytes.toString("utf8", edge(row), edge(row + 1));
+      return (row) => isSet(bytes, row);
+    case "string": {
+      if (bytes.length > constants.MAX_STRING_LENGTH || !isAscii(bytes))
+        return (row) => bytes.toString("utf8", edge(row), edge(row + 1));
+      const text = bytes.toString("latin1");
+      return (row) => text.slice(edge(row), edge(row + 1));
+    }
     case "binary":
       return (row) => Buffer.from(bytes.subarray(edge(row), edge(row + 1)));
     case "decimal":
@@ -65,7 +67,7 @@ function readVector(vector: Vector, type: DataType): Value[] {
   const read = valueReader(vector, type);
   const values = new Array<Value>(length);
   const hasNulls = nullCount > 0 && type.kind !== "void";
-  for (let row = 0; row < length; row++) values[row] = hasNulls && !bit(validity!, row) ? null : read(row);
+  for (let row = 0; row < length; row++) values[row] = hasNulls && !isSet(validity, row) ? null : read(row);
   return values;
 }
 
@@ -153,6 +155,13 @@ function toVector(values: readonly Value[], type: DataType): Vector {
       arrow.bool(),
     );
   switch (type.kind) {
+    case "string": {
+      const { length, validity = NO_BYTES, data: ends, bytes } = pack(values, type);
+      const offsets = new Int32Array(length + 1);
+      bytesOf(offsets).set(ends, Int32Array.BYTES_PER_ELEMENT);
+      const nullCount = validity.length === 0 ? 0 : values.filter((value) => value === null).length;
+      return { type: arrow.utf8(), length, nullCount, validity, offsets, values: bytes };
+    }
     case "date":
       return flatVector(values, arrow.int32());
     case "timestamp":

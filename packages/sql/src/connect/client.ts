@@ -24,7 +24,7 @@ function sparksError(status: Uint8Array): SqlError {
   const info = details.find(({ type }) => type.endsWith("ErrorInfo"));
   const condition = info && decode<{ facts: Record<string, string> }>("ErrorInfo", info.value).facts.errorClass;
   // A Node worker's own error, within Spark's account of the task that failed.
-  const [, own, said] = /SparkException: Firesteel \[([\w.]+)\] ([^]*?)(?:\n\tat |$)/.exec(message) ?? [];
+  const [, own, said] = /(?:^|SparkException: )Firesteel \[([\w.]+)\] ([^]*?)(?:\n\tat |$)/.exec(message) ?? [];
   if (own) return new SqlError(own, said);
   // After an error of analysis Spark prints its own plan.
   const text = message.replace(`[${condition}] `, "").replace(/;\n['A-Z][^]*$/, "");

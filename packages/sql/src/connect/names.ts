@@ -1,11 +1,11 @@
 // Spark Connect looks a name up anew for each action, where a DataFrame should keep the meaning that it was made with.
-// So a DataFrame whose names have come to mean something else is refused.
+// So before a name changes, Spark is asked to keep the plans that use it. Where it cannot, such a DataFrame is refused.
 import { parseStatement } from "../parser/index.js";
 import type { Name, Statement } from "../plan/command.js";
 import { unsupported } from "../types/errors.js";
 
 /** Undefined for SQL that only Spark can parse. */
-function parsed(text: string): Statement | undefined {
+export function parsed(text: string): Statement | undefined {
   try {
     return parseStatement(text);
   } catch {
@@ -30,6 +30,18 @@ function namesIn(text: string): Name[] {
   return names;
 }
 
+/** A table's name or a query's text, and the time at which a DataFrame was made of it. */
+export interface NameUse {
+  readonly source: Name | string;
+  readonly since: number;
+  names?: Name[];
+}
+
+const namesOf = (use: NameUse): Name[] =>
+  (use.names ??= typeof use.source === "string" ? namesIn(use.source) : [use.source]);
+
+const keyOf = (name: Name): string => name.join(".").toLowerCase();
+
 const outdated = (name: string, event: string): Error =>
   unsupported(
     `On Spark, a DataFrame that uses \`${name}\` and was made before ${event}`,
@@ -41,26 +53,41 @@ export class NameWatch {
   #databaseChanged = 0;
   /** When each name of a temporary view last got or lost a meaning. */
   readonly #changed = new Map<string, number>();
-  readonly #views = new Set<string>();
+  #views = new Set<string>();
   /** The same for functions and variables. */
   readonly #redefined = new Map<string, number>();
 
-  /** Gives a check that throws once a table's name, or one in a query's text, means something else than now. */
-  watch(source: Name | string): () => void {
-    const since = this.#time;
-    let names: Name[] | undefined;
-    return () => {
-      if (since === this.#time) return;
-      const words = typeof source === "string" && this.#redefined.size > 0 ? wordsOf(source).flat() : [];
-      const word = words.find((each) => (this.#redefined.get(each.toLowerCase()) ?? 0) > since);
-      if (word) throw outdated(word, "that function or variable changed");
-      for (const name of (names ??= typeof source === "string" ? namesIn(source) : [source])) {
-        const key = name.join(".").toLowerCase();
-        const moved = name.length === 1 && !this.#views.has(key) && this.#databaseChanged > since;
-        if (!moved && (this.#changed.get(key) ?? 0) <= since) continue;
-        throw outdated(name.join("."), moved ? "the current database changed" : "that view was replaced or dropped");
-      }
-    };
+  /** Notes what a table's name, or the names in a query's text, mean now. */
+  watch(source: Name | string): NameUse {
+    return { source, since: this.#time };
+  }
+
+  /** The error for a use whose names have come to mean something else, if they have. */
+  problem(use: NameUse): Error | undefined {
+    const { source, since } = use;
+    if (since === this.#time) return undefined;
+    const words = typeof source === "string" && this.#redefined.size > 0 ? wordsOf(source).flat() : [];
+    const word = words.find((each) => (this.#redefined.get(each.toLowerCase()) ?? 0) > since);
+    if (word) return outdated(word, "that function or variable changed");
+    for (const name of namesOf(use)) {
+      const key = keyOf(name);
+      const moved = name.length === 1 && !this.#views.has(key) && this.#databaseChanged > since;
+      if (!moved && (this.#changed.get(key) ?? 0) <= since) continue;
+      return outdated(name.join("."), moved ? "the current database changed" : "that view was replaced or dropped");
+    }
+    return undefined;
+  }
+
+  /** Gives a test for the uses whose meaning `change` may touch, directly or within a view. It changes nothing here. */
+  touchedBy(change: (names: NameWatch) => void): ((use: NameUse) => boolean) | undefined {
+    const next = new NameWatch();
+    next.#time = this.#time;
+    next.#views = new Set(this.#views);
+    change(next);
+    if (next.#time === this.#time) return undefined;
+    const reachesViews = next.#redefined.size > 0 || [...next.#changed.keys()].some((key) => this.#views.has(key));
+    return (use) =>
+      next.problem(use) !== undefined || (reachesViews && namesOf(use).some((name) => this.#views.has(keyOf(name))));
   }
 
   redefined(name: string): void {
@@ -68,7 +95,7 @@ export class NameWatch {
   }
 
   viewChanged(name: Name, exists: boolean): void {
-    const key = name.join(".").toLowerCase();
+    const key = keyOf(name);
     this.#changed.set(key, ++this.#time);
     if (exists) this.#views.add(key);
     else this.#views.delete(key);
@@ -98,7 +125,7 @@ export class NameWatch {
       this.viewChanged(statement.scope === "global" ? ["global_temp", ...statement.name] : statement.name, true);
     }
     if (statement.command !== "dropTable" && statement.command !== "alterTable") return;
-    const isView = this.#views.has(statement.name.join(".").toLowerCase());
+    const isView = this.#views.has(keyOf(statement.name));
     if (isView) this.viewChanged(statement.name, statement.command === "alterTable");
   }
 

@@ -56,8 +56,9 @@ message Relation {
   OrderBy orderBy = 7; Count limit = 8; Aggregate aggregate = 9; Sql sql = 10; Local local = 11; Sample sample = 12;
   Count offset = 13; Distinct distinct = 14; Alias alias = 16; Repartition repartition = 17; Names rename = 18;
   Renames withColumnsRenamed = 19; Drop drop = 21; Count tail = 22; WithColumns withColumns = 23; Hint hint = 24;
-  Unpivot unpivot = 25; RepartitionBy repartitionBy = 27; Stored stored = 37; WithRelations withRelations = 41;
-  Transpose transpose = 42; Expression.Call tableFunction = 43; Join lateralJoin = 44; Catalog catalog = 200;
+  Unpivot unpivot = 25; RepartitionBy repartitionBy = 27; Parse parse = 30; Stored stored = 37;
+  WithRelations withRelations = 41; Transpose transpose = 42; Expression.Call tableFunction = 43; Join lateralJoin = 44;
+  Catalog catalog = 200;
   message Common { int64 planId = 2; }
   message Read { Table table = 1; Source source = 2; }
   message Table { string name = 1; }
@@ -97,6 +98,7 @@ message Relation {
   }
   message Transpose { Relation input = 1; repeated Expression index = 2; }
   message RepartitionBy { Relation input = 1; repeated Expression keys = 2; int32 partitions = 3; }
+  message Parse { Relation input = 1; int32 format = 2; Type schema = 3; map<string, string> options = 4; }
   message Stored { string id = 1; }
   message WithRelations { Relation root = 1; repeated Relation references = 2; }
 }

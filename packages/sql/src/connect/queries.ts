@@ -1,4 +1,5 @@
 // What one action asks of Spark.
+import type { CallSite } from "@firesteel/core/extension";
 import type { Relation } from "../plan/relation.js";
 import type { Queries, Result, SizedBatch } from "../session/runner.js";
 import type { Field } from "../types/data-type.js";
@@ -22,16 +23,22 @@ async function* batchesOf(responses: AsyncIterable<Response>, fields: readonly F
 
 export class SparkQueries implements Queries {
   readonly writer: RelationWriter;
+  readonly startMicros = BigInt(Date.now()) * 1000n;
   repeatable = false;
   readonly #running: AsyncGenerator<Response>[] = [];
 
   constructor(
     private readonly client: Client,
+    readonly site: CallSite,
     readonly settings: Settings,
     readonly signal: AbortSignal,
     workers: Workers,
   ) {
     this.writer = new RelationWriter((relation) => this.#schemaOf(relation), workers);
+  }
+
+  get texts(): Set<string> {
+    return this.writer.texts;
   }
 
   async schema(relation: Relation): Promise<Field[]> {

@@ -12,12 +12,14 @@ import type {
   Relation,
 } from "../plan/relation.js";
 import type { RddRows } from "../session/records.js";
+import type { ParsedStrings } from "../session/strings.js";
 import { type Field, structType } from "../types/data-type.js";
 import { placed, unsupported } from "../types/errors.js";
 import { typeToJson } from "../types/json.js";
 import { toArrow } from "./arrow.js";
 import { ExpressionWriter, literalToWire, newPlanId, planIdOf } from "./expressions.js";
 import type { Message } from "./protocol.js";
+import { typeToWire } from "./types.js";
 
 /** The `handle` of an `ExternalNode` that Spark understands. */
 export class SparkLeaf {
@@ -32,6 +34,7 @@ export const leafOf = (message: SparkLeaf["message"]): Relation => ({
 const JOIN_TYPES = { inner: 1, full: 2, left: 3, right: 4, anti: 5, semi: 6, cross: 7 };
 const OPERATORS = { intersect: 1, union: 2, except: 3 };
 const [GROUP_BY, PIVOT, GROUPING_SETS] = [1, 4, 5];
+const [CSV, JSON_LINES] = [1, 2];
 /** Begins the name that a column has while another shares its own. */
 const STAND_IN = "__firesteel_column_";
 
@@ -112,6 +115,8 @@ export interface Workers {
 
 /** Writes the relations of one action. */
 export class RelationWriter {
+  /** The SQL in them. */
+  readonly texts = new Set<string>();
   readonly #written = new Map<Relation, Message>();
 
   constructor(
@@ -147,6 +152,7 @@ export class RelationWriter {
     switch (node.kind) {
       case "external":
         if (node.handle instanceof SparkLeaf) return node.handle.message(this);
+        if ("read" in (node.handle as object)) return this.#parse(node.handle as ParsedStrings);
         return { stored: { id: await this.workers.defineRows(node.handle as RddRows) } };
       case "read":
         return read(node);
@@ -209,6 +215,13 @@ export class RelationWriter {
       default:
         throw unsupported(`A relation of the kind "${node.kind}" in a query that Spark computes`, "Write it in SQL.");
     }
+  }
+
+  async #parse({ input, read: { format, schema, options } }: ParsedStrings): Promise<Message> {
+    const present = { call: { name: "isnotnull", args: [{ column: { text: "value" } }] } };
+    const strings = { filter: { input: await this.write(input), condition: present } };
+    const type = schema && typeToWire(structType(schema));
+    return { parse: { input: strings, format: format === "csv" ? CSV : JSON_LINES, schema: type, options } };
   }
 
   /** The protocol knows columns only by name, so those that share one have another meanwhile. */

@@ -1,5 +1,6 @@
 // Has Spark compute a session's SQL, through Spark Connect's protocol.
 import type { Action, RDD } from "@firesteel/core";
+import type { JobContext } from "@firesteel/core/connector";
 import { type CallSite, onStop, runOnDriver, withCallSite } from "@firesteel/core/extension";
 import { isCommand, type Statement } from "../plan/command.js";
 import type { ExpressionNode, UserFunction } from "../plan/expression.js";
@@ -7,12 +8,13 @@ import type { Relation, TableNode } from "../plan/relation.js";
 import { awaited } from "../session/rdd-input.js";
 import type { Runner } from "../session/runner.js";
 import type { Session } from "../session/session.js";
-import { type Origin, placed, sqlError, unsupported } from "../types/errors.js";
+import { type Origin, placed, sqlError, unsupported, warn } from "../types/errors.js";
+import { advised, makesLasting } from "./advice.js";
 import { Application } from "./application.js";
 import { Client, type Transport } from "./client.js";
 import { commandToWire } from "./commands.js";
 import { ExpressionWriter, innerNameOf } from "./expressions.js";
-import { NameWatch } from "./names.js";
+import { type NameUse, NameWatch } from "./names.js";
 import { type Message, quotedName } from "./protocol.js";
 import { SparkQueries } from "./queries.js";
 import { leafOf, type Workers } from "./relations.js";
@@ -20,6 +22,13 @@ import { SettingsLink } from "./settings.js";
 import { producers, StoredInput, type StoredSplit } from "./tasks.js";
 
 type Step = (queries: SparkQueries) => Promise<unknown>;
+
+/** A leaf whose names Spark looks up for each action, until it keeps the plan under the id `kept`. */
+interface Named {
+  readonly use: NameUse;
+  readonly message: Message;
+  kept?: string;
+}
 
 function sqlToWire(text: string, parameters: ReadonlyMap<string | number, ExpressionNode>): Message {
   const writer = new ExpressionWriter();
@@ -37,6 +46,9 @@ export class SparkRunner implements Runner {
   readonly #defined = new WeakMap<object, Promise<string>>();
   readonly #settings: SettingsLink;
   readonly #functions = new Set<string>();
+  readonly #named = new Set<WeakRef<Named>>();
+  readonly #unused = new FinalizationRegistry<WeakRef<Named>>((leaf) => this.#named.delete(leaf));
+  #hasWarnedOfCatalog = false;
   #cached = new WeakSet<Relation>();
   /** What calls that return at once have left for the next action to do. */
   readonly #deferred: Step[] = [];
@@ -53,7 +65,7 @@ export class SparkRunner implements Runner {
   };
 
   /** Spark has been started with the settings in `given`. */
-  constructor(session: Session, transport: Transport, given: Iterable<[string, string]>) {
+  constructor(session: Session, transport: Transport, given: Iterable<readonly [string, string]>) {
     this.#session = session;
     this.#transport = transport;
     this.#client = new Client(transport);
@@ -67,13 +79,15 @@ export class SparkRunner implements Runner {
   }
 
   action<T>(site: CallSite, body: (queries: SparkQueries) => Promise<T>): Action<T> {
-    const { sc, settings } = this.#session;
+    const { sc, settings, kind, shared } = this.#session;
     const earlier = this.#deferred.splice(0);
-    return runOnDriver(sc, site, async ({ signal }) => {
-      const queries = new SparkQueries(this.#client, settings, signal, this.#workers(signal));
+    return runOnDriver(sc, site, async (job) => {
+      const { signal } = job;
+      const queries = new SparkQueries(this.#client, site, settings, signal, this.#workers(signal));
       try {
         await this.#inTurn(async () => {
           try {
+            await this.#begin(job, queries);
             await this.#settings.push(settings, signal);
             for (let step = earlier.shift(); step; step = earlier.shift()) {
               await step(queries).catch((error: unknown) => {
@@ -85,9 +99,9 @@ export class SparkRunner implements Runner {
             this.#deferred.unshift(...earlier);
           }
         });
-        return await body(queries);
+        return await shared.monitor.record(queries, body);
       } catch (error) {
-        throw placed(error, { site });
+        throw placed(advised(error, kind.advice), { site });
       } finally {
         await queries.close();
       }
@@ -96,14 +110,16 @@ export class SparkRunner implements Runner {
 
   sql(site: CallSite, text: string, parameters: ReadonlyMap<string | number, ExpressionNode>): Action<Relation> {
     const input = sqlToWire(text, parameters);
+    this.beforeChange((names) => names.ran(text));
     return this.action(site, async (queries) => {
-      const check = this.names.watch(text);
+      const use = this.names.watch(text);
+      queries.texts.add(text);
       const outcome = (await queries.execute({ command: { sql: { input } } })).find(({ sql }) => sql)?.sql?.relation;
-      if (outcome?.sql) return leafOf(() => (check(), input));
+      if (outcome?.sql) return this.#leaf({ use, message: input });
       const local = outcome?.local;
       if (!local)
         throw sqlError("SPARK_FAILED", "Spark's answer to the statement has a form that Firesteel does not know.");
-      this.names.ran(text);
+      this.#ran(text);
       if (/\bCLEAR\s+CACHE\b/i.test(text)) this.#cached = new WeakSet();
       if (/\b(RE)?SET\b/i.test(text)) await this.#inTurn(() => this.#settings.pull(queries.signal));
       return leafOf(() => ({ local }));
@@ -111,23 +127,46 @@ export class SparkRunner implements Runner {
   }
 
   run(site: CallSite, statement: Statement): Action<Relation> {
+    this.beforeChange((names) => names.ran(statement));
     return this.action(site, async (queries) => {
       if (!isCommand(statement)) return (await queries.schema(statement), statement);
       await queries.execute(await commandToWire(statement, queries.writer));
-      this.names.ran(statement);
+      this.#ran(statement);
       if (statement.command === "clearCache") this.#cached = new WeakSet();
       return { kind: "local", schema: [], rows: [] };
     });
   }
 
   table({ name, origin }: TableNode): Relation {
-    const check = this.names.watch(name);
-    return { ...leafOf(() => (check(), { read: { table: { name: quotedName(name) } } })), origin };
+    const message = { read: { table: { name: quotedName(name) } } };
+    return { ...this.#leaf({ use: this.names.watch(name), message }), origin };
+  }
+
+  /** Has the next action first keep the plans of the DataFrames whose meaning `change` may touch. */
+  beforeChange(change: (names: NameWatch) => void): void {
+    const application = this.#transport;
+    const isTouched = this.#named.size > 0 && this.names.touchedBy(change);
+    if (!isTouched || !(application instanceof Application)) return;
+    for (const reference of this.#named) {
+      const leaf = reference.deref();
+      if (!leaf || !isTouched(leaf.use) || this.names.problem(leaf.use)) continue;
+      this.#named.delete(reference);
+      this.#deferred.push(async ({ signal }) => {
+        // If its names mean nothing now, that is no fault of this action. One that reads it will be refused.
+        leaf.kept = await application
+          .keep(this.#client.id, leaf.message, signal)
+          .catch(() => void signal.throwIfAborted());
+        if (leaf.kept) this.#stored.register(leaf, leaf.kept);
+      });
+    }
   }
 
   register(function_: UserFunction): void {
     const application = this.#application(`The JavaScript function \`${function_.name}\``);
-    if (this.#functions.has(function_.name.toLowerCase())) this.names.redefined(function_.name);
+    if (this.#functions.has(function_.name.toLowerCase())) {
+      this.beforeChange((names) => names.redefined(function_.name));
+      this.names.redefined(function_.name);
+    }
     this.#functions.add(function_.name.toLowerCase());
     this.#deferred.push(({ signal }) => application.defineFunction(this.#client.id, function_.name, function_, signal));
   }
@@ -152,6 +191,35 @@ export class SparkRunner implements Runner {
     };
     producers.set(input, (job) => awaited(this.action(site, splits), job.signal));
     return withCallSite(site, () => this.#session.sc.read(input));
+  }
+
+  async #begin(job: JobContext, queries: SparkQueries): Promise<void> {
+    if (!(this.#transport instanceof Application)) return;
+    const { monitor } = this.#session.shared;
+    const onPlan = monitor.isRecorded ? (plan: string) => monitor.planned(queries, () => plan) : undefined;
+    await this.#transport.begin(job, { name: `${queries.site.operation} at ${queries.site.location}`, onPlan });
+  }
+
+  #leaf(named: Named): Relation {
+    const reference = new WeakRef(named);
+    this.#named.add(reference);
+    this.#unused.register(named, reference);
+    return leafOf(({ texts }) => {
+      if (typeof named.use.source === "string") texts.add(named.use.source);
+      if (named.kept) return { stored: { id: named.kept } };
+      const problem = this.names.problem(named.use);
+      if (problem) throw problem;
+      return named.message;
+    });
+  }
+
+  #ran(command: Statement | string): void {
+    this.names.ran(command);
+    const { kind, settings } = this.#session;
+    if (!kind.advice || this.#hasWarnedOfCatalog || !makesLasting(command)) return;
+    this.#hasWarnedOfCatalog = true;
+    if (settings.get("spark.sql.catalogImplementation") === "hive") return;
+    warn(`Spark's catalog has no metastore, so later programs will not find what this one creates. ${kind.advice}`);
   }
 
   /** Computes the rows, and keeps each partition on two executors. Gives their id. */
@@ -215,8 +283,7 @@ export class SparkRunner implements Runner {
       } catch (error) {
         // The action that happens to come next is not at fault. One that reads this relation will meet the same error.
         queries.signal.throwIfAborted();
-        const message = `A DataFrame could not be ${cached ? "cached" : "uncached"}. ${(error as Error).message}`;
-        process.emitWarning(message, { type: "FiresteelWarning" });
+        warn(`A DataFrame could not be ${cached ? "cached" : "uncached"}. ${(error as Error).message}`);
       }
     });
   }

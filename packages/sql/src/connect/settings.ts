@@ -1,8 +1,9 @@
 // Keeps a session's settings and Spark's the same. `conf.set` returns at once, so a change goes with the next action.
 import type { Session } from "../session/session.js";
 import type { SessionSettings } from "../session/settings.js";
-import { SqlError } from "../types/errors.js";
+import { SqlError, unsupported, warn } from "../types/errors.js";
 import type { Client } from "./client.js";
+import { CATALOG_SETTINGS } from "./opening.js";
 import type { Message } from "./protocol.js";
 
 /** So that a script means the same everywhere, whatever zone the server's machine is in. */
@@ -23,7 +24,7 @@ export class SettingsLink {
   constructor(
     private readonly session: Session,
     private readonly client: Client,
-    given: Iterable<[string, string]>,
+    given: Iterable<readonly [string, string]>,
   ) {
     this.#sent = new Map(given);
   }
@@ -31,7 +32,9 @@ export class SettingsLink {
   async push({ values }: SessionSettings, signal: AbortSignal): Promise<void> {
     const wanted = new Map([...DEFAULTS, ...values]);
     const changed = [...wanted].filter(([key, value]) => !OWN.test(key) && this.#sent.get(key) !== value);
-    const removed = [...this.#sent.keys()].filter((key) => !OWN.test(key) && !wanted.has(key));
+    const removed = [...this.#sent.keys()].filter(
+      (key) => !OWN.test(key) && !CATALOG_SETTINGS.test(key) && !wanted.has(key),
+    );
     for (const [key, value] of changed) {
       await this.#change(key, { set: { pairs: [{ key, value }] } }, signal);
       this.#sent.set(key, value);
@@ -71,8 +74,10 @@ export class SettingsLink {
     } catch (error) {
       if (!(error instanceof SqlError)) throw error;
       if (error.condition.startsWith("CANNOT_MODIFY")) {
-        const message = `${key} was fixed when Spark started, so Spark keeps its own value.`;
-        return process.emitWarning(message, { type: "FiresteelWarning" });
+        // The driver's engine would turn to the other catalog.
+        if (this.session.kind.advice && CATALOG_SETTINGS.test(key))
+          throw unsupported(`Changing ${key} after the first session has started`);
+        return warn(`${key} was fixed when Spark started, so Spark keeps its own value.`);
       }
       // This action fails, and later ones go on with the value that Spark has.
       const [{ settings }, before] = [this.session, this.#sent.get(key)];

@@ -1,8 +1,9 @@
 // JavaScript functions inside the engine's queries.
-import duckdb, { type Connection, type DataChunk, type Vector } from "@duckdb/node-bindings";
+import type { Connection, DataChunk, Vector } from "@duckdb/node-bindings";
 import type { DataType } from "../types/data-type.js";
 import { pack, unpack } from "../values/packed.js";
 import type { Value } from "../values/value.js";
+import { duckdb } from "./bindings.js";
 import { storage } from "./text.js";
 import { logicalType, putVector, takeVector } from "./vectors.js";
 

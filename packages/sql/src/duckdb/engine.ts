@@ -1,7 +1,8 @@
 // The embedded DuckDB of one SparkContext.
 import { mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
-import duckdb, { type Connection, type Database } from "@duckdb/node-bindings";
+import type { Connection, Database } from "@duckdb/node-bindings";
+import { duckdb, loadBindings } from "./bindings.js";
 import { Callbacks } from "./callbacks.js";
 
 export interface EngineOptions {
@@ -24,6 +25,7 @@ export class Engine {
   }
 
   static async open({ threads, memoryBytes, localFolder }: EngineOptions): Promise<Engine> {
+    loadBindings();
     const folder = await mkdtemp(join(localFolder, "firesteel-sql-"));
     const config = duckdb.create_config();
     for (const [name, value] of Object.entries({

@@ -1,7 +1,7 @@
 // One action's connection to the engine, and all that it makes there.
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import duckdb, { type Connection, type PreparedStatement, type Result } from "@duckdb/node-bindings";
+import type { Connection, PreparedStatement, Result } from "@duckdb/node-bindings";
 import { errorCode, type JobContext } from "@firesteel/core/connector";
 import type { Call, Expression } from "../resolved/expression.js";
 import type { QueryRun } from "../resolved/source.js";
@@ -11,6 +11,7 @@ import type { Settings } from "../types/settings.js";
 import type { PackedBatch } from "../values/batch-files.js";
 import { BATCH_ROWS, pack, unpack } from "../values/packed.js";
 import type { Batch, Value } from "../values/value.js";
+import { duckdb } from "./bindings.js";
 import type { Callback } from "./callbacks.js";
 import type { Engine } from "./engine.js";
 import { translateError } from "./errors.js";

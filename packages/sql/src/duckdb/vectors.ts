@@ -1,7 +1,8 @@
 // Moves whole vectors out of and into the engine. A call of the binding costs as much as a hundred bytes of copying.
-import duckdb, { type LogicalType, type Vector } from "@duckdb/node-bindings";
+import type { LogicalType, Vector } from "@duckdb/node-bindings";
 import type { DataType } from "../types/data-type.js";
 import { bytesOf, childTypes, isSet, type PackedColumn, validityBytes, viewAs, widthOf } from "../values/packed.js";
+import { duckdb } from "./bindings.js";
 import { fieldName, storage } from "./text.js";
 
 /** The engine's string is 16 bytes: its length, then up to 12 bytes in place, or 4 of them and a pointer to all. */

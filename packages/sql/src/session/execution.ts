@@ -120,7 +120,7 @@ export class Execution implements Queries {
 
   /** DuckDB's SQL, whose columns are the plan's output in order. */
   sql(plan: Plan): Promise<string> {
-    this.session.shared.monitor.planned(this, plan);
+    this.session.shared.monitor.planned(this, () => explainPlan(plan));
     return translatePlan(plan, this.run);
   }
 

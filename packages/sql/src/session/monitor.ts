@@ -10,8 +10,6 @@ import {
   type Tab,
   type TabCells,
 } from "@firesteel/core/extension";
-import { explainPlan } from "../analyzer/index.js";
-import type { Plan } from "../resolved/plan.js";
 import { withoutSecrets } from "../types/secrets.js";
 import type { Execution } from "./execution.js";
 import { FoundAsync } from "./user-functions.js";
@@ -40,10 +38,14 @@ const SHOWN_AFTER_MILLIS = 1000;
 const REFRESH_MILLIS = 200;
 const BAR_WIDTH = 20;
 
+/** An action, whichever engine runs it. */
+type Watched = Pick<Execution, "site" | "texts" | "startMicros" | "signal" | "repeatable">;
+
 export class QueryMonitor {
-  /** By an action's job, which stays the same when the action starts again. */
-  readonly #rows = new WeakMap<object, number>();
-  readonly #recorded: boolean;
+  /** Whether anything keeps the tab's rows. */
+  readonly isRecorded: boolean;
+  /** By an action's signal, which stays the same when the action starts again. */
+  readonly #rows = new WeakMap<AbortSignal, number>();
   readonly #drawn: boolean;
   #tab: Tab<keyof typeof COLUMNS> | undefined;
   #lastRow = 0;
@@ -52,49 +54,50 @@ export class QueryMonitor {
 
   constructor(private readonly sc: SparkContext) {
     const settings = readSettings(SETTINGS, sc.getConf().getAll());
-    this.#recorded = settings["spark.ui.enabled"] || settings["spark.eventLog.enabled"];
+    this.isRecorded = settings["spark.ui.enabled"] || settings["spark.eventLog.enabled"];
     this.#drawn = settings["spark.ui.showConsoleProgress"] && process.stderr.isTTY && process.env.TERM !== "dumb";
   }
 
   /** An action gets a row once it runs a plan or fails, so one that only checks a query has none. */
-  planned(execution: Execution, plan: Plan): void {
-    if (!this.#recorded || this.#rows.has(execution.run.job)) return;
-    this.#begin(execution, { status: "running", plan: withoutSecrets(explainPlan(plan)) });
+  planned(action: Watched, plan: () => string): void {
+    if (!this.isRecorded || this.#rows.has(action.signal)) return;
+    this.#begin(action, { status: "running", plan: withoutSecrets(plan()) });
   }
 
   /** For a text that cannot be parsed. */
   refused(site: CallSite, text: string, error: unknown): void {
-    if (this.#recorded) this.#add(site, text, { started: Date.now(), duration: 0, ...failure(error) });
+    if (this.isRecorded) this.#add(site, text, { started: Date.now(), duration: 0, ...failure(error) });
   }
 
-  async watch<T>(execution: Execution, body: (execution: Execution) => Promise<T>): Promise<T> {
-    const { job } = execution.run;
+  /** For DuckDB. Spark's jobs have core's bar. */
+  watch<T>(execution: Execution, body: (execution: Execution) => Promise<T>): Promise<T> {
     const stopDrawing = this.#draw(execution);
+    return this.record(execution, body).finally(stopDrawing);
+  }
+
+  /** Notes in the action's row how it ends. */
+  async record<Action extends Watched, T>(action: Action, body: (action: Action) => Promise<T>): Promise<T> {
+    const { signal } = action;
     const end = (cells: Cells): void => {
-      const row = this.#rows.get(job);
-      if (row) this.#tab?.update(row, { ...cells, duration: Date.now() - Number(execution.startMicros / 1000n) });
+      const row = this.#rows.get(signal);
+      if (row) this.#tab?.update(row, { ...cells, duration: Date.now() - Number(action.startMicros / 1000n) });
     };
     try {
-      const result = await body(execution);
+      const result = await body(action);
       end({ status: "succeeded" });
       return result;
     } catch (error) {
-      if (job.signal.aborted) end({ status: "cancelled" });
-      else if (this.#recorded && !(error instanceof FoundAsync && execution.repeatable)) {
-        if (!this.#rows.has(job)) this.#begin(execution, {});
+      if (signal.aborted) end({ status: "cancelled" });
+      else if (this.isRecorded && !(error instanceof FoundAsync && action.repeatable)) {
+        if (!this.#rows.has(signal)) this.#begin(action, {});
         end(failure(error));
       }
       throw error;
-    } finally {
-      stopDrawing?.();
     }
   }
 
-  #begin({ run, site, texts, startMicros }: Execution, cells: Cells): void {
-    this.#rows.set(
-      run.job,
-      this.#add(site, [...texts].join(";\n"), { started: Number(startMicros / 1000n), ...cells }),
-    );
+  #begin({ signal, site, texts, startMicros }: Watched, cells: Cells): void {
+    this.#rows.set(signal, this.#add(site, [...texts].join(";\n"), { started: Number(startMicros / 1000n), ...cells }));
   }
 
   #add({ operation, location }: CallSite, text: string, cells: Cells): number {

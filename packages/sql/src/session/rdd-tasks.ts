@@ -1,5 +1,6 @@
 // The executors' side of the exchange with RDDs. It loads no engine.
 import { join } from "node:path";
+import { deserialize } from "node:v8";
 import type { InputFormat, JobContext, OutputFormat, TaskContext } from "@firesteel/core/connector";
 import type { Field } from "../types/data-type.js";
 import { type PackedBatch, readBatches, writeBatches } from "../values/batch-files.js";
@@ -51,21 +52,29 @@ export class BatchOutput implements OutputFormat<unknown, BatchRange> {
   }
 }
 
-export interface ResultSplit extends BatchRange {
+export interface ResultSplit {
+  /** Where they are, or each in V8's serialisation. */
+  readonly batches: BatchRange | readonly Uint8Array[];
   readonly fields: readonly Field[];
 }
 
 /** What computes each input's splits. It stays on the driver, while the input travels. */
 export const producers = new WeakMap<BatchInput, (job: JobContext) => Promise<ResultSplit[]>>();
 
+function* revived(batches: readonly Uint8Array[]): Generator<PackedBatch> {
+  for (const bytes of batches) yield deserialize(bytes) as PackedBatch;
+}
+
 export class BatchInput implements InputFormat<unknown, ResultSplit> {
   getSplits(job: JobContext): Promise<ResultSplit[]> {
     return producers.get(this)!(job);
   }
 
-  async *read({ path, bounds, fields }: ResultSplit): AsyncGenerator<unknown[]> {
+  async *read({ batches, fields }: ResultSplit): AsyncGenerator<unknown[]> {
     const write = rowWriter(fields, "objects");
-    for await (const { columns, length } of readBatches(path, bounds)) {
+    for await (const { columns, length } of "path" in batches
+      ? readBatches(batches.path, batches.bounds)
+      : revived(batches)) {
       yield write({ length, columns: columns.map((column, at) => unpack(column, fields[at].type)) });
     }
   }

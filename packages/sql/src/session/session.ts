@@ -50,6 +50,8 @@ const OPERATOR_SETTINGS = /warehouse|metastore|catalogImplementation|^spark\.had
 /** What computes the SQL: DuckDB in this process, a Spark Connect server, or the Spark that runs the context's RDDs. */
 export interface SessionKind {
   readonly engine: "duckdb" | "remote" | "cluster";
+  /** Set if Spark computes though nobody asked for that. It ends the errors that the driver's engine might not have. */
+  readonly advice?: string;
   runnerOf(session: Session): Runner;
 }
 

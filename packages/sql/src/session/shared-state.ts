@@ -9,13 +9,13 @@ import { ResultCache } from "./cache.js";
 import { QueryMonitor } from "./monitor.js";
 import type { TemporaryView } from "./names.js";
 
-function engineName(text: string, key: string): string {
+export function engineName(text: string, key: string): string {
   if (text === "duckdb" || text === "spark") return text;
   throw new FiresteelError("INVALID_SETTING", `${key} is "${text}". Set it to duckdb or spark.`);
 }
 
 const SETTINGS = {
-  "firesteel.sql.engine": { fallback: "duckdb", parse: engineName },
+  "firesteel.sql.engine": { fallback: undefined, parse: engineName },
   "firesteel.sql.memory": { fallback: undefined, parse: settingParsers.size },
   "firesteel.sql.threads": { fallback: undefined, parse: settingParsers.wholeNumber },
   "spark.driver.memory": { fallback: undefined, parse: settingParsers.size },

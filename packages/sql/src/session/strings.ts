@@ -7,11 +7,19 @@ import type { ExternalRows } from "./execution.js";
 import { fromRdd } from "./records.js";
 import type { Session } from "./session.js";
 
+/** The `handle` of a relation whose rows are parsed from the strings of `input`. */
+export interface ParsedStrings extends ExternalRows {
+  readonly input: Relation;
+  readonly read: ReadNode;
+}
+
 /** What `read` gives for an RDD of records of JSON or CSV. Each action computes the RDD once. */
 export function fromStrings(session: Session, site: CallSite, rdd: RDD<string>, read: ReadNode): Relation {
   const input = fromRdd(session, site, rdd, STRING);
   let { schema } = read;
-  const handle: ExternalRows = {
+  const handle: ParsedStrings = {
+    input,
+    read,
     async open(execution) {
       async function* strings(): AsyncIterable<string[]> {
         for await (const { columns } of execution.batches(await execution.analyze(input))) {

@@ -56,6 +56,8 @@ export function placed<E>(error: E, origin: Origin | undefined): E {
   return error;
 }
 
+export const warn = (message: string): void => process.emitWarning(message, { type: "FiresteelWarning" });
+
 /** An error that Spark raises too, by the name of its condition. */
 export function sqlError(condition: string, message: string, origin?: Origin): SqlError {
   return placed(new SqlError(condition, message), origin);

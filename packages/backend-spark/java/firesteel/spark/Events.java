@@ -4,7 +4,9 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.apache.spark.Resubmitted$;
 import org.apache.spark.TaskFailedReason;
+import org.apache.spark.executor.TaskMetrics;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerApplicationEnd;
 import org.apache.spark.scheduler.SparkListenerBlockUpdated;
@@ -23,9 +25,11 @@ import org.apache.spark.storage.RDDBlockId;
 
 /** Passes Spark's events on to Node, under Firesteel's ids. */
 final class Events extends SparkListener {
+  static final String QUEUE = "firesteel";
   static final String JOB_PROPERTY = "firesteel.job";
   private static final int STAGES_REMEMBERED = 10_000;
   private static final long NO_TASK = -1;
+  private static final int NO_STAGE = Integer.MIN_VALUE;
 
   /** Firesteel's id for each persisted RDD, by Spark's. */
   final Map<Integer, Integer> rddIds = new ConcurrentHashMap<>();
@@ -89,7 +93,7 @@ final class Events extends SparkListener {
   @Override
   public void onJobStart(SparkListenerJobStart event) {
     String id = event.properties() == null ? null : event.properties().getProperty(JOB_PROPERTY);
-    // Spark SQL runs jobs of its own.
+    // SqlEvents reports the jobs of Spark SQL.
     if (id == null) return;
     Frame frame = new Frame("jobStarted").add(Integer.parseInt(id));
     for (Iterator<StageInfo> stages = Scala.javaIterator(event.stageInfos().iterator()); stages.hasNext(); ) {
@@ -109,19 +113,28 @@ final class Events extends SparkListener {
   @Override
   public void onStageCompleted(SparkListenerStageCompleted event) {
     StageInfo stage = event.stageInfo();
-    channel.send(new Frame("stageEnded").add(StageRDD.idOf(stage)).add(stage.failureReason().isEmpty()));
+    boolean succeeded = stage.failureReason().isEmpty();
+    Frame frame = new Frame("stageEnded").add(StageRDD.idOf(stage)).add(succeeded);
+    channel.send(frame.add(succeeded ? "" : String.valueOf(stage.failureReason().get())));
   }
 
   @Override
   public void onTaskStart(SparkListenerTaskStart event) {
     TaskInfo task = event.taskInfo();
-    Frame frame = new Frame("taskStarted").add(task.taskId()).add(stageIds.getOrDefault(event.stageId(), -1));
-    channel.send(frame.add(task.partitionId()).add(task.attemptNumber()).add(task.executorId()));
+    Frame frame = new Frame("taskStarted").add(task.taskId()).add(stageIds.getOrDefault(event.stageId(), NO_STAGE));
+    int attempt = TaskRun.attemptNumber(event.stageAttemptId(), task.attemptNumber());
+    channel.send(frame.add(task.partitionId()).add(attempt).add(task.executorId()));
   }
 
   @Override
   public void onTaskEnd(SparkListenerTaskEnd event) {
     TaskInfo task = event.taskInfo();
+    int stageId = stageIds.getOrDefault(event.stageId(), NO_STAGE);
+    // This is the second end of a task that had succeeded, on an executor that is now lost.
+    if (event.reason() instanceof Resubmitted$) {
+      channel.send(new Frame("outputLost").add(stageId).add(task.partitionId()));
+      return;
+    }
     boolean succeeded = !(event.reason() instanceof TaskFailedReason);
     Frame frame = new Frame("taskEnded").add(task.taskId());
     frame.add(succeeded ? "succeeded" : task.killed() ? "cancelled" : "failed");
@@ -130,7 +143,15 @@ final class Events extends SparkListener {
       lastFailedTask = task.taskId();
       lastFailure = failure;
     }
+    if (stageId < 0 && event.taskMetrics() != null) addMetrics(frame, event.taskMetrics());
     channel.send(frame.add(failure));
+  }
+
+  private static void addMetrics(Frame frame, TaskMetrics metrics) {
+    frame.add(metrics.inputMetrics().recordsRead()).add(metrics.outputMetrics().recordsWritten());
+    frame.add(metrics.shuffleReadMetrics().recordsRead()).add(metrics.shuffleReadMetrics().totalBytesRead());
+    frame.add(metrics.shuffleWriteMetrics().recordsWritten()).add(metrics.shuffleWriteMetrics().bytesWritten());
+    frame.add(metrics.diskBytesSpilled()).add(metrics.resultSize());
   }
 
   @Override

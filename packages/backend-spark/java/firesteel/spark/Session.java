@@ -16,8 +16,6 @@ import scala.runtime.BoxedUnit;
 
 /** One Spark application, driven by the frames that the user's Node process sends. */
 final class Session {
-  private static final String QUEUE = "firesteel";
-
   private final DriverChannel channel;
   private final SparkContext spark;
   private final Graph graph;
@@ -33,9 +31,9 @@ final class Session {
     String plugins = conf.get("spark.plugins", "");
     conf.set("spark.plugins", (plugins.isEmpty() ? "" : plugins + ",") + Plugin.class.getName());
     // Jobs end by events, so this queue must never drop one.
-    conf.set("spark.scheduler.listenerbus.eventqueue." + QUEUE + ".capacity", String.valueOf(Integer.MAX_VALUE));
+    conf.set("spark.scheduler.listenerbus.eventqueue." + Events.QUEUE + ".capacity", String.valueOf(Integer.MAX_VALUE));
     Events events = new Events(channel);
-    Plugin.attach(channel, context -> context.listenerBus().addToQueue(events, QUEUE));
+    Plugin.attach(channel, context -> context.listenerBus().addToQueue(events, Events.QUEUE));
     spark = new SparkContext(conf);
     Pools.prepare(spark);
     graph = new Graph(spark, new Reports(channel), events);
@@ -86,8 +84,11 @@ final class Session {
         spark.addFile(frame.nextString());
         break;
       case "sql":
-        if (sql == null) sql = Unchecked.call(this::startSql);
+        if (sql == null) sql = startSql();
         sql.handle(frame);
+        break;
+      case "cancelSql":
+        spark.cancelJob(frame.nextInt(), frame.nextString());
         break;
       default:
         graph.handle(frame);
@@ -95,10 +96,16 @@ final class Session {
   }
 
   /** By name, since only some builds of the bridge have it. */
-  private Service startSql() throws ReflectiveOperationException {
-    return (Service) Class.forName("firesteel.spark.SqlService")
-        .getDeclaredConstructor(SparkContext.class, DriverChannel.class, Graph.class)
-        .newInstance(spark, channel, graph);
+  private Service startSql() {
+    try {
+      return (Service) Class.forName("firesteel.spark.SqlService")
+          .getDeclaredConstructor(SparkContext.class, DriverChannel.class, Graph.class)
+          .newInstance(spark, channel, graph);
+    } catch (ReflectiveOperationException | LinkageError error) {
+      String failure = "Firesteel's classes for SQL do not fit this build of Spark " + spark.version() + " (" + error
+          + "). With firesteel.sql.engine=duckdb, SQL runs on the driver.";
+      return frame -> channel.send(new Frame("sqlEnd").add(frame.nextInt()).add("").add(failure));
+    }
   }
 
   private void submit(Frame frame) {

@@ -99,8 +99,7 @@ public final class SqlFunctions {
 
     @Override
     public Seq<Attribute> output() {
-      List<Attribute> all = new ArrayList<>();
-      Scala.javaIterator(child.output().iterator()).forEachRemaining(all::add);
+      List<Attribute> all = SqlEvents.listOf(child.output());
       all.add(result);
       return Scala.list(all);
     }

@@ -10,6 +10,7 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.scheduler.StageInfo;
+import org.apache.spark.storage.RDDInfo;
 import org.apache.spark.storage.StorageLevel;
 import scala.collection.Iterator;
 
@@ -61,9 +62,15 @@ final class StageRDD extends LayoutRDD {
     }
   }
 
-  /** Firesteel's id for a stage of Spark, whose first RDD is its own, or -1 for one of Spark SQL. */
+  /** Firesteel's id for a stage of Spark, whose first RDD is its own. One of Spark SQL gets a negative number. */
   static int idOf(StageInfo stage) {
-    String name = stage.rddInfos().head().name();
+    int own = idOf(stage.rddInfos().head());
+    return own >= 0 ? own : ~stage.stageId();
+  }
+
+  /** The stage that an RDD stands for, or -1. */
+  static int idOf(RDDInfo rdd) {
+    String name = rdd.name();
     return name != null && name.startsWith(NAME) ? Integer.parseInt(name.substring(NAME.length())) : -1;
   }
 

@@ -53,6 +53,11 @@ final class TaskRun implements Iterator<Object> {
     context.addTaskCompletionListener((TaskCompletionListener) ended -> releaseWorker(false));
   }
 
+  /** Spark counts a task's attempts from 0 again in each attempt at its stage, such as after a failed fetch. */
+  static int attemptNumber(int ofStage, int ofTask) {
+    return ofStage << 16 | ofTask;
+  }
+
   @Override
   public boolean hasNext() {
     if (next == null && !finished) next = Unchecked.call(this::advance);
@@ -108,8 +113,7 @@ final class TaskRun implements Iterator<Object> {
     if (worker.up) startNanos = System.nanoTime();
     blocks = new BlockServer(stage, context, worker);
     watchdog = pool.timer.scheduleWithFixedDelay(this::check, CHECK_MILLIS, CHECK_MILLIS, TimeUnit.MILLISECONDS);
-    // Spark counts a task's attempts from 0 again in each attempt at its stage, such as after a failed fetch.
-    int attemptNumber = context.stageAttemptNumber() << 16 | context.attemptNumber();
+    int attemptNumber = attemptNumber(context.stageAttemptNumber(), context.attemptNumber());
     Frame task = new Frame("task").add(stage.programId).add(part.index()).add(attemptNumber);
     for (int id : blocks.droppedBroadcasts()) task.add(id);
     worker.send(task.add(part.payload.get()));

@@ -24,7 +24,7 @@ const REFUSED = {
   "hive.metastore.thrift.compact.protocol.enabled": "A metastore with Thrift's compact protocol",
 };
 
-function siteSettings({ env } = process): ReadonlyMap<string, string> {
+export function siteSettings({ env } = process): ReadonlyMap<string, string> {
   const { SPARK_CONF_DIR = env.SPARK_HOME && join(env.SPARK_HOME, "conf"), HIVE_CONF_DIR, HADOOP_CONF_DIR } = env;
   const folder = [SPARK_CONF_DIR, HIVE_CONF_DIR, HADOOP_CONF_DIR].find(
     (own) => own && existsSync(join(own, SITE_FILE)),

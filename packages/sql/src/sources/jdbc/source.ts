@@ -1,5 +1,5 @@
 import { attemptsOnDriver, describeValue } from "@firesteel/core/connector";
-import { describeJdbc, jdbc, type JdbcRow } from "@firesteel/io-jdbc";
+import type { JdbcRow } from "@firesteel/io-jdbc";
 import { columnName, fieldName } from "../../duckdb/text.js";
 import { parseSchema } from "../../parser/index.js";
 import type { ReadNode } from "../../plan/relation.js";
@@ -13,6 +13,7 @@ import { conditionOf } from "../conditions.js";
 import { confinementOf, denied } from "../confinement.js";
 import type { SourceOptions } from "../options.js";
 import { checkDistinctNames } from "../schemas.js";
+import { loadJdbc } from "./connector.js";
 import { connectionOf, predicatesOf, queryOf } from "./options.js";
 import { sparkType, toValue } from "./types.js";
 import { whereOf } from "./where.js";
@@ -23,7 +24,7 @@ export async function openJdbc(node: ReadNode, options: SourceOptions, opening: 
   if (node.schema) throw unsupported("a schema for jdbc", "Give the option customSchema.");
   const target = { ...connectionOf(options), query: queryOf(options) };
   const predicates = predicatesOf(options);
-  const { database, columns } = await describeJdbc(target, opening.job);
+  const { database, columns } = await loadJdbc().describeJdbc(target, opening.job);
   const customSchema = options.text("customSchema");
   const custom = customSchema ? parseSchema(customSchema) : undefined;
   const ownTypes = columns.map(({ type }) => sparkType(database, type, options.flag("preferTimestampNTZ")));
@@ -50,7 +51,7 @@ export async function openJdbc(node: ReadNode, options: SourceOptions, opening: 
           ? columns[schema.indexOf(own)]
           : undefined;
       const condition = conditionOf(request.filters, new Map(attributes.map(({ id }, at) => [id, used[at]])));
-      const input = jdbc({
+      const input = loadJdbc().jdbc({
         ...target,
         select: (used.length > 0 ? used : schema.slice(0, 1)).map(({ name }) => name),
         where: options.flag("pushDownPredicate", true) ? whereOf(condition, columnOf, database, zone) : undefined,

@@ -1,6 +1,6 @@
 // Writes rows to a database's table, in one transaction.
 import { attemptsOnDriver } from "@firesteel/core/connector";
-import { describeJdbc, type JdbcDescription, runSql, toJdbc } from "@firesteel/io-jdbc";
+import type { JdbcDescription } from "@firesteel/io-jdbc";
 import type { SaveMode } from "../../plan/command.js";
 import type { QueryRun } from "../../resolved/source.js";
 import { type DataType, type Field, typeSql } from "../../types/data-type.js";
@@ -10,6 +10,7 @@ import { toUser } from "../../values/user-values.js";
 import type { Value } from "../../values/value.js";
 import { clockZone } from "../clock-zone.js";
 import { confinementOf, denied } from "../confinement.js";
+import { loadJdbc } from "../jdbc/connector.js";
 import { connectionOf } from "../jdbc/options.js";
 import type { SourceOptions } from "../options.js";
 import { checkDistinctNames, positionOf } from "../schemas.js";
@@ -73,17 +74,18 @@ export async function writeJdbc(
   if (!given) throw sqlError("INVALID_OPTIONS", "writing with jdbc needs the option dbtable.");
   const connection = connectionOf(options);
   // This also makes an SQLite file that is missing.
-  await runSql(connection, "SELECT 1");
-  const { database } = await describeJdbc({ ...connection, query: "SELECT 1 AS one" }, job);
+  await loadJdbc().runSql(connection, "SELECT 1");
+  const { database } = await loadJdbc().describeJdbc({ ...connection, query: "SELECT 1 AS one" }, job);
   const describe = (): Promise<JdbcDescription> =>
-    describeJdbc({ ...connection, query: `SELECT * FROM ${given}` }, job);
+    loadJdbc().describeJdbc({ ...connection, query: `SELECT * FROM ${given}` }, job);
   // As for Spark, a table that cannot be read is missing. If it is there after all, CREATE says so.
   const existing = await describe().catch(() => undefined);
   if (existing && mode === "ignore") return;
   if (existing && mode === "error") {
     throw sqlError("TABLE_OR_VIEW_ALREADY_EXISTS", `the table ${given} exists. Use the mode "overwrite" or "append".`);
   }
-  if (!existing) await runSql(connection, createTable(given, fields, database, options.text("createTableOptions")));
+  if (!existing)
+    await loadJdbc().runSql(connection, createTable(given, fields, database, options.text("createTableOptions")));
   try {
     const { columns } = existing ?? (await describe());
     const targets = fields.map(({ name }) => columns[positionOf(name, columns, settings)]);
@@ -107,7 +109,7 @@ export async function writeJdbc(
       /"([^"]*)"|`([^`]*)`|[^"`]+/g,
       (part, a?: string, b?: string) => a ?? b ?? (database === "postgres" ? part.toLowerCase() : part),
     );
-    const output = toJdbc({
+    const output = loadJdbc().toJdbc({
       ...connection,
       table,
       columns: targets.map(({ name }) => name),
@@ -123,7 +125,10 @@ export async function writeJdbc(
       throw error;
     }
   } catch (error) {
-    if (!existing) await runSql(connection, `DROP TABLE ${given}`).catch(() => {});
+    if (!existing)
+      await loadJdbc()
+        .runSql(connection, `DROP TABLE ${given}`)
+        .catch(() => {});
     throw error;
   }
 }
