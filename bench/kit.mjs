@@ -45,9 +45,9 @@ export function treeRss(pid) {
   }
 }
 
-/** The folder with the inputs of the jobs. */
-export function generated(scale, seed) {
-  return cached(`data-${scale}-${seed}`, kit("gen.mjs"), (out) =>
-    runQuietly(process.execPath, [kit("gen.mjs"), out, "--scale", `${scale}`, "--seed", `${seed}`]),
+/** The folder with the inputs of one set of jobs. */
+export function generated(scale, seed, set = "classic") {
+  return cached(`${set}-${scale}-${seed}`, kit("gen.mjs"), (out) =>
+    runQuietly(process.execPath, [kit("gen.mjs"), out, "--scale", `${scale}`, "--seed", `${seed}`, "--set", set]),
   );
 }
