@@ -1,25 +1,28 @@
 import { allocate } from "./arrays.js";
 import { ByteWriter } from "./bytes.js";
 import type { ClassResolver } from "./classes.js";
+import { areAssignable, MAX_FIELDS, splitFields } from "./column-fields.js";
+import { backTo, bigints, dates, floats, ints, strings, typed, units } from "./column-flat.js";
+import { splitSorts } from "./column-sorts.js";
 import { flattenLists, splitTuples, totalLength } from "./column-split.js";
-import { ALIGNMENT, ColumnType } from "./column-types.js";
+import { ColumnType } from "./column-types.js";
+import { Constants } from "./constants.js";
 import { ValueWriter } from "./encode.js";
-import { FieldChecker } from "./own-properties.js";
+import { FiresteelError } from "./errors.js";
+import { type Kind, kindOf } from "./kinds.js";
+import { extraKeys, isBlank } from "./own-properties.js";
+import { registeredTypeOf } from "./registered-types.js";
+import { Tag } from "./tags.js";
 
 /** Fewer values than this do not repay the set-up of a column. */
 const MIN_VALUES = 8;
 const MAX_TUPLE = 16;
-const MAX_STRUCT = 128;
-const MAX_TEXT = 2 ** 27;
-/** For a string of 128 KB or more, V8 asks the system for fresh pages, which costs more than filling them. */
-const JOINED_LENGTH = 48 << 10;
 // Taking a cyclic record apart would never end. These limits stop it, and the batch takes the general path.
 const MAX_DEPTH = 8;
 const MAX_COLUMNS = 512;
 const SPARE_CELLS = 2 ** 22;
 const IRREGULAR = Symbol();
-// eslint-disable-next-line no-control-regex
-const BEYOND_LATIN1 = /[^\x00-\xff]/;
+const NO_CLASS = new Uint8Array(0);
 const KEPT_BUFFER = 8 << 20;
 
 let out = new ByteWriter(1 << 16);
@@ -38,12 +41,11 @@ export function encodeColumns(columns: readonly (readonly unknown[])[], classes?
 
 class ColumnWriter {
   private readonly general: ValueWriter;
-  private readonly checker = new FieldChecker();
   private columnsLeft = MAX_COLUMNS;
   private cellsLeft = SPARE_CELLS;
 
   constructor(
-    classes: ClassResolver | undefined,
+    private readonly classes: ClassResolver | undefined,
     private readonly byShape: boolean,
   ) {
     this.general = new ValueWriter(out, classes);
@@ -53,14 +55,18 @@ class ColumnWriter {
     out.length = 0;
     out.varint(columns[0].length);
     out.byte(columns.length);
-    this.cellsLeft += columns[0].length * MAX_STRUCT;
+    this.cellsLeft += columns[0].length * MAX_FIELDS;
     for (const column of columns) this.column(column, 0);
     return out.view();
   }
 
-  private column(values: readonly unknown[], depth: number): void {
+  private column(values: readonly unknown[], depth: number, mayMix = true): void {
     if (depth > MAX_DEPTH || --this.columnsLeft < 0) throw IRREGULAR;
-    if (this.byShape && values.length >= MIN_VALUES && this.shaped(values, depth)) return;
+    // The tagged encoding has no word for a property that is absent, so the size of a sort does not count.
+    if (this.byShape && (values.length >= MIN_VALUES || !mayMix) && units(out, values)) return;
+    if (this.byShape && values.length >= MIN_VALUES) {
+      if (this.shaped(values, depth) || (mayMix && this.mixed(values, depth))) return;
+    }
     out.byte(ColumnType.General);
     for (let i = 0; i < values.length; i++) this.general.write(values[i]);
     if (depth > 0 && this.general.wroteCyclic) throw IRREGULAR;
@@ -68,10 +74,29 @@ class ColumnWriter {
 
   private shaped(values: readonly unknown[], depth: number): boolean {
     const first = values[0];
-    if (typeof first === "number") return ints(values) || floats(values);
-    if (typeof first === "string") return strings(values);
+    if (typeof first === "number") return ints(out, values) || floats(out, values);
+    if (typeof first === "string") return strings(out, values);
+    if (typeof first === "bigint") return bigints(out, values);
+    if (typeof first !== "object" || first === null) return false;
     if (Array.isArray(first)) return this.arrays(values, depth);
-    return typeof first === "object" && first !== null && this.structs(values, depth);
+    const kind = kindOf(first);
+    if (kind.tag === Tag.Object) return this.objects(values, kind, depth);
+    if (kind.instance) return false;
+    if (kind.tag === Tag.Date) return areBare(values, kind) && dates(out, values as Date[]);
+    const isCollection = kind.tag === Tag.Set || kind.tag === Tag.Map;
+    return isCollection && areBare(values, kind) && this.collections(values as Set<unknown>[], kind, depth);
+  }
+
+  private mixed(values: readonly unknown[], depth: number): boolean {
+    const start = out.length;
+    const columns = splitSorts(values, typed(out, ColumnType.Mixed, Uint8Array, values.length));
+    if (columns.some((column) => column?.length === values.length)) return backTo(out, start);
+    out.varint(columns.length);
+    for (const column of columns) {
+      out.varint(column?.length ?? 0);
+      if (column) this.column(column, depth, false);
+    }
+    return true;
   }
 
   private arrays(values: readonly unknown[], depth: number): boolean {
@@ -89,34 +114,58 @@ class ColumnWriter {
     const total = totalLength(values);
     if (total < 0) return false;
     this.spend(total);
-    const elements = flattenLists(values as unknown[][], total, typed(ColumnType.List, Int32Array, values.length + 1));
+    const elements = flattenLists(values as unknown[][], total, typed(out, ColumnType.List, Int32Array, values.length + 1));
     if (!elements) throw IRREGULAR;
     this.column(elements, depth + 1);
     return true;
   }
 
-  private structs(values: readonly unknown[], depth: number): boolean {
-    if (Object.getPrototypeOf(values[0]) !== Object.prototype) return false;
-    const names = Object.keys(values[0] as object);
-    if (names.length > MAX_STRUCT) return false;
-    this.spend(names.length * values.length);
-    const fields = names.map(() => allocate(values.length));
-    for (let i = 0; i < values.length; i++) {
-      const object = values[i] as Record<string, unknown> | null;
-      if (typeof object !== "object" || object === null) return false;
-      if (Object.getPrototypeOf(object) !== Object.prototype) return false;
-      let position = 0;
-      for (const name in object) {
-        if (name !== names[position]) return false;
-        fields[position++][i] = object[name];
-      }
-      if (position !== names.length || !this.checker.hasOnlyFields(object, names)) return false;
-    }
-    out.byte(ColumnType.Struct);
-    out.varint(names.length);
-    for (const name of names) out.string(name);
-    for (const field of fields) this.column(field, depth + 1);
+  private collections(values: readonly (Set<unknown> | Map<unknown, unknown>)[], kind: Kind, depth: number): boolean {
+    const isMap = kind.tag === Tag.Map;
+    const offsets = typed(out, isMap ? ColumnType.Map : ColumnType.Set, Int32Array, values.length + 1);
+    let total = (offsets[0] = 0);
+    for (let i = 0; i < values.length; i++) offsets[i + 1] = total += values[i].size;
+    this.spend(total);
+    const keys = allocate(total);
+    const items = allocate(isMap ? total : 0);
+    for (let i = 0, at = 0; i < values.length; i++) for (const key of values[i].keys()) keys[at++] = key;
+    for (let i = 0, at = 0; isMap && i < values.length; i++) for (const item of values[i].values()) items[at++] = item;
+    this.column(keys, depth + 1);
+    if (isMap) this.column(items, depth + 1);
     return true;
+  }
+
+  private objects(values: readonly unknown[], kind: Kind, depth: number): boolean {
+    const prototype = Object.getPrototypeOf(values[0]) as object;
+    if (kind.instance && (!this.classes || registeredTypeOf(prototype))) return false;
+    const fields = splitFields(values, prototype);
+    if (!fields) return false;
+    this.spend(fields.length * values.length);
+    if (!kind.instance && fields.every(({ count }) => count === values.length)) {
+      out.byte(ColumnType.Struct);
+    } else {
+      if (!areAssignable(fields, prototype)) return false;
+      const token = kind.instance ? this.tokenOf(prototype, values as object[]) : NO_CLASS;
+      if (!token) return false;
+      out.byte(ColumnType.Assigned);
+      out.byte(Number(kind.instance));
+      out.bytes(token);
+    }
+    out.varint(fields.length);
+    for (const { name } of fields) out.string(name!);
+    for (const field of fields) this.column(field.values, depth + 1);
+    return true;
+  }
+
+  /** Undefined if the general path has to find a constant again, or to say why the class cannot travel. */
+  private tokenOf(prototype: object, instances: readonly object[]): Uint8Array | undefined {
+    if (new Constants().includesAny(prototype, instances)) return undefined;
+    try {
+      return this.classes!.describe(prototype);
+    } catch (error) {
+      if (error instanceof FiresteelError) return undefined;
+      throw error;
+    }
   }
 
   private spend(cells: number): void {
@@ -124,69 +173,14 @@ class ColumnWriter {
   }
 }
 
-type TypedArrayClass<A> = { BYTES_PER_ELEMENT: number; new (buffer: ArrayBufferLike, at: number, length: number): A };
-
-/** Starts a column with a typed array, to be filled before anything else is written. */
-function typed<A>(type: ColumnType, arrayClass: TypedArrayClass<A>, length: number): A {
-  const size = length * arrayClass.BYTES_PER_ELEMENT;
-  out.byte(type);
-  while (out.length % ALIGNMENT !== 0) out.byte(0);
-  out.reserve(size);
-  return new arrayClass(out.buffer.buffer, (out.length += size) - size, length);
-}
-
-function backTo(start: number): false {
-  out.length = start;
-  return false;
-}
-
-function ints(values: readonly unknown[]): boolean {
-  if (!Number.isInteger(values[0])) return false;
-  const start = out.length;
-  const column = typed(ColumnType.Int32, Int32Array, values.length);
+/** Whether all are built-ins of this kind, with nothing but their contents. */
+function areBare(values: readonly unknown[], kind: Kind): boolean {
+  const prototype: unknown = Object.getPrototypeOf(values[0]);
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
-    if (typeof value !== "number" || (value | 0) !== value || (value === 0 && 1 / value < 0)) return backTo(start);
-    column[i] = value;
-  }
-  return true;
-}
-
-function floats(values: readonly unknown[]): boolean {
-  const start = out.length;
-  const column = typed(ColumnType.Float64, Float64Array, values.length);
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (typeof value !== "number") return backTo(start);
-    column[i] = value;
-  }
-  return true;
-}
-
-function strings(values: readonly unknown[]): boolean {
-  const start = out.length;
-  const offsets = typed(ColumnType.Latin1, Int32Array, values.length + 1);
-  let total = (offsets[0] = 0);
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (typeof value !== "string" || (total += value.length) > MAX_TEXT) return backTo(start);
-    offsets[i + 1] = total;
-  }
-  const textStart = out.length;
-  if (writeText(values as string[], total, "latin1")) return true;
-  out.length = textStart;
-  out.buffer[start] = ColumnType.Utf16;
-  return writeText(values as string[], total, "utf16le");
-}
-
-/** False if Latin-1 lacks a character. `total` is the length of all the strings. */
-function writeText(values: readonly string[], total: number, encoding: "latin1" | "utf16le"): boolean {
-  const step = Math.ceil(values.length / Math.max(1, total / JOINED_LENGTH));
-  out.reserve(encoding === "latin1" ? total : total * 2);
-  for (let at = 0; at < values.length; at += step) {
-    const text = (step < values.length ? values.slice(at, at + step) : values).join("");
-    if (encoding === "latin1" && BEYOND_LATIN1.test(text)) return false;
-    out.length += out.buffer.write(text, out.length, encoding);
+    if (typeof value !== "object" || value === null) return false;
+    if (isBlank(value, kind)) continue;
+    if (Object.getPrototypeOf(value) !== prototype || extraKeys(value, kind).length > 0) return false;
   }
   return true;
 }

@@ -20,10 +20,19 @@ export class Constants {
   private readonly byPrototype = new Map<object, Map<unknown, string>>();
 
   nameOf(instance: object): string | undefined {
-    const prototype = Object.getPrototypeOf(instance) as object;
+    const constants = this.of(Object.getPrototypeOf(instance) as object);
+    return constants.size === 0 ? undefined : constants.get(instance);
+  }
+
+  includesAny(prototype: object, instances: readonly object[]): boolean {
+    const constants = this.of(prototype);
+    return constants.size > 0 && instances.some((instance) => constants.has(instance));
+  }
+
+  private of(prototype: object): Map<unknown, string> {
     let constants = this.byPrototype.get(prototype);
     if (!constants) this.byPrototype.set(prototype, (constants = constantsOf(prototype)));
-    return constants.size === 0 ? undefined : constants.get(instance);
+    return constants;
   }
 }
 

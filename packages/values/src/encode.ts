@@ -135,7 +135,7 @@ export class ValueWriter {
 
     // An object with any property that is no plain field has them all described, which keeps their order.
     const names = tag === Tag.Object || tag === Tag.BareObject ? Object.keys(value) : undefined;
-    const plain = names ? this.checker.hasOnlyFields(value, names) : !this.classes && ArrayBuffer.isView(value);
+    const plain = names ? this.checker.hasOnlyFields(value, names.length) : !this.classes && ArrayBuffer.isView(value);
     const others = plain ? NONE : propertyKeys(value, kind);
     const constant = instance && !this.classes!.copiesConstants ? this.constants.nameOf(value) : undefined;
     if (constant !== undefined) {

@@ -84,11 +84,16 @@ const BLANKS: Partial<Record<Tag, object>> = {
 };
 const BLANK_VIEWS = VIEW_TYPES.map((type: new (buffer: ArrayBuffer) => object) => new type(new ArrayBuffer(8)));
 
+/** If so, it is a built-in container of this kind with nothing but its contents. False says nothing. */
+export function isBlank(value: object, { tag, viewType }: Kind): boolean {
+  const blank = tag === Tag.View ? BLANK_VIEWS[viewType] : BLANKS[tag!];
+  return blank !== undefined && sameLayout(value, blank);
+}
+
 /** The own properties of a built-in container that are not its contents, such as the `groups` of a match. */
 export function extraKeys(value: object, kind: Kind): readonly PropertyKey[] {
   const { tag } = kind;
-  const blank = tag === Tag.View ? BLANK_VIEWS[kind.viewType] : BLANKS[tag!];
-  if (blank && sameLayout(value, blank)) return NONE;
+  if (isBlank(value, kind)) return NONE;
   if (tag === Tag.Array || types.isTypedArray(value)) return keysBesideElements(value as unknown[], kind);
   const keys = ownKeys(value);
   return tag === Tag.RegExp && (value as RegExp).lastIndex === 0 ? keys.filter((key) => key !== "lastIndex") : keys;
@@ -103,17 +108,26 @@ export function hasOnlyFields(object: object, names: readonly string[]): boolean
   return true;
 }
 
+const MAX_MODELS = 12;
+
 /** `hasOnlyFields` for many objects. It remembers some, so it must not outlast a turn of the user's code. */
 export class FieldChecker {
-  /** By their number of fields. */
-  private readonly passed: (object | undefined)[] = [];
+  /** By their number of fields, the latest first. */
+  private readonly passed: (object[] | undefined)[] = [];
+  private last: object | undefined;
 
-  hasOnlyFields(object: object, names: readonly string[]): boolean {
-    const model = this.passed[names.length];
-    if (model !== undefined && sameLayout(object, model)) return true;
-    if (!hasOnlyFields(object, names)) return false;
-    if (!types.isProxy(object) && hasFixedLayout(object)) this.passed[names.length] = object;
+  /** `count` is the number of its enumerable properties. */
+  hasOnlyFields(object: object, count: number): boolean {
+    const models = (this.passed[count] ??= []);
+    for (let i = 0; i < models.length; i++) if (sameLayout(object, (this.last = models[i]))) return true;
+    if (!hasOnlyFields(object, Object.keys(object))) return false;
+    if (!types.isProxy(object) && hasFixedLayout(object) && models.unshift((this.last = object)) > MAX_MODELS) models.pop();
     return true;
+  }
+
+  /** If so, it has the prototype and the named properties of an object that has passed. It takes one comparison. */
+  isFamiliar(object: object): boolean {
+    return this.last !== undefined && sameLayout(object, this.last);
   }
 }
 
