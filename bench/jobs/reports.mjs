@@ -10,7 +10,13 @@ async function reports() {
   const clicks = sc
     .textFile(`${dir}/clicks.tsv`, PARTITIONS)
     .map((line) => line.split("\t"))
-    .map((f) => ({ user: f[1], time: new Date(Number(f[2])), page: f[3], referrer: f[4] || null, millis: Number(f[5]) }))
+    .map((f) => ({
+      user: f[1],
+      time: new Date(Number(f[2])),
+      page: f[3],
+      referrer: f[4] || null,
+      millis: Number(f[5]),
+    }))
     .cache();
   const byPage = await clicks
     .map((click) => [click.page, click.millis])

@@ -6,7 +6,15 @@ const [dir, master] = process.argv.slice(2);
 const sc = new SparkContext({ appName: "trips", master });
 await warmUp(sc);
 
-const types = { id: "integer", driver: "integer", start: "date", km: "number", cents: "integer", tip: "integer", shared: "boolean" };
+const types = {
+  id: "integer",
+  driver: "integer",
+  start: "date",
+  km: "number",
+  cents: "integer",
+  tip: "integer",
+  shared: "boolean",
+};
 const fare = (trip) => trip.cents + (trip.tip ?? 0);
 
 // Typed CSV rows under array keys: each driver's best trip of each day, and then their fares by city.

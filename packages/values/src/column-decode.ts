@@ -39,7 +39,15 @@ export function decodeColumns(bytes: Uint8Array, classes?: ClassResolver): Colum
 /** A column of values that have been built already. */
 export function arrayColumn(values: unknown[]): Column {
   const bytes = estimateElements(values, 8);
-  return { length: values.length, packed: false, fresh: false, numeric: false, bytes, get: (i) => values[i], toArray: () => values };
+  return {
+    length: values.length,
+    packed: false,
+    fresh: false,
+    numeric: false,
+    bytes,
+    get: (i) => values[i],
+    toArray: () => values,
+  };
 }
 
 /**
@@ -207,7 +215,11 @@ const blanks = new WeakMap<object, unknown>();
 
 /** Makes empty objects with this prototype, several times faster than setting it afterwards, and all of one layout. */
 function blankOf(prototype: object): unknown {
-  if (!blanks.has(prototype)) blanks.set(prototype, Object.assign(function () {}, { prototype }));
+  if (!blanks.has(prototype))
+    blanks.set(
+      prototype,
+      Object.assign(function () {}, { prototype }),
+    );
   return blanks.get(prototype);
 }
 

@@ -114,7 +114,11 @@ class ColumnWriter {
     const total = totalLength(values);
     if (total < 0) return false;
     this.spend(total);
-    const elements = flattenLists(values as unknown[][], total, typed(out, ColumnType.List, Int32Array, values.length + 1));
+    const elements = flattenLists(
+      values as unknown[][],
+      total,
+      typed(out, ColumnType.List, Int32Array, values.length + 1),
+    );
     if (!elements) throw IRREGULAR;
     this.column(elements, depth + 1);
     return true;

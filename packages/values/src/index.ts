@@ -2,15 +2,16 @@
 export { freshArray, allocate } from "./arrays.js";
 export { asBuffer, ByteReader, ByteWriter, copyBytes } from "./bytes.js";
 export { type ClassResolver, setClassInspector } from "./classes.js";
-export { type Column, decodeColumns } from "./column-decode.js";
+export { arrayColumn, type Column, decodeColumns } from "./column-decode.js";
 export { encodeColumns } from "./column-encode.js";
 export { Copier, mayRefill } from "./copy.js";
 export { decodeValue, ValueReader } from "./decode.js";
 export { encodeValue, ValueWriter } from "./encode.js";
 export { errorCode, errorMessage, FiresteelError, type FiresteelErrorOptions, resultTooLarge } from "./errors.js";
 export { JsonParser, type JsonParserOptions } from "./fast-json.js";
+export { type Arrangement, Groups } from "./groups.js";
 export { hashValue, partitionHash } from "./hash.js";
-export { KeyTable } from "./key-table.js";
+export { KeyList, KeyTable } from "./key-table.js";
 export { bytesOf, describeValue, type Kind, kindOf } from "./kinds.js";
 export { objectLiteral } from "./object-literal.js";
 export { breakTie, compareValues } from "./order.js";
@@ -28,8 +29,10 @@ export {
   type TypeRegistration,
   TypeTable,
 } from "./registered-types.js";
+export { Rows } from "./rows.js";
 export { shortDecimal } from "./short-decimal.js";
 export { estimateElements, estimateSize } from "./size.js";
+export { SortKeys, sortOrder } from "./sort-order.js";
 export { bucketOf, DistinctCounter, Moments, Smallest } from "./statistics.js";
 export { Tag, VIEW_TYPES } from "./tags.js";
 export { isValueMap, valueMap } from "./value-map.js";

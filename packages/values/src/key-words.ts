@@ -4,8 +4,9 @@ import { errorBaseOf } from "./error-values.js";
 import type { Equatable, KeyClasses } from "./key-classes.js";
 import { checkKeyDepth, contentsOf, primitiveOf, propertiesOf, Rank, rankOf } from "./key-parts.js";
 import { kindOf } from "./kinds.js";
-import { isPlainArray } from "./own-properties.js";
+import { extraKeys, isPlainArray } from "./own-properties.js";
 import { encodeAs, registeredTypeOf } from "./registered-types.js";
+import { Tag } from "./tags.js";
 
 // Beyond the ranks, which head every other value.
 const DOUBLE = 14;
@@ -46,7 +47,8 @@ export class KeyWords {
     if (typeof key === "number") return this.number(key, at);
     if (typeof key === "bigint") {
       const number = Number(key);
-      if (Number.isFinite(number) && BigInt(number) === key) return this.number(number, at);
+      if (Number.isSafeInteger(number) || (Number.isFinite(number) && BigInt(number) === key))
+        return this.number(number, at);
       return this.string(key.toString(), this.head(HUGE, 0, at));
     }
     checkKeyDepth(depth);
@@ -67,6 +69,12 @@ export class KeyWords {
     for (; i + 1 < length; i += 2) words[at++] = text.charCodeAt(i) | (text.charCodeAt(i + 1) << 16);
     if (i < length) words[at++] = text.charCodeAt(i);
     return at;
+  }
+
+  /** Whether the key at `at` is an array of two 32-bit integers, which are then its third word and its fifth. */
+  isIntPair(at: number): boolean {
+    const { words } = this;
+    return words[at] === ((2 << 4) | Rank.Array) && words[at + 1] === Rank.Number && words[at + 3] === Rank.Number;
   }
 
   hash(start: number, end: number, seed: number): number {
@@ -108,6 +116,9 @@ export class KeyWords {
 
   private object(key: object, at: number, depth: number): number {
     const kind = kindOf(key);
+    if (kind.tag === Tag.Date && !kind.instance && extraKeys(key, kind).length === 0) {
+      return this.number((key as Date).getTime(), this.head(Rank.Date, 1, at));
+    }
     const prototype = Object.getPrototypeOf(key) as object;
     const type = kind.instance && registeredTypeOf(prototype);
     if (type) {

@@ -58,6 +58,14 @@ export function kindOf(value: object): Kind {
   return kind;
 }
 
+/** Whether it is a Date of no subclass. */
+export function isPlainDate(value: unknown): value is Date {
+  if (typeof value !== "object" || value === null) return false;
+  if (Object.getPrototypeOf(value) === Date.prototype) return true;
+  const kind = kindOf(value);
+  return kind.tag === Tag.Date && !kind.instance;
+}
+
 /** Such as "a function" or "a Promise", for messages. */
 export function describeValue(value: unknown): string {
   if (value === null || value === undefined) return String(value);

@@ -1,11 +1,13 @@
 import { FiresteelError } from "./errors.js";
 import { checkKeyDepth, contentsOf, primitiveOf, propertiesOf, Rank, rankOf } from "./key-parts.js";
-import { describeValue, kindOf } from "./kinds.js";
+import { describeValue, isPlainDate, kindOf } from "./kinds.js";
 import { encodeAs, type RegisteredType, registeredTypeOf } from "./registered-types.js";
 import { Tag } from "./tags.js";
 
 /** After every `Rank`. */
 const COMPARED_BY_USER = 16;
+
+const { getTime } = Date.prototype;
 
 /** An instance that is ordered by the `compare` of its registered type. */
 class Compared {
@@ -85,6 +87,8 @@ function compareLists(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: numbe
 function compareAt(a: unknown, b: unknown, depth: number, strict: boolean): number {
   if (typeof a === "string" && typeof b === "string") return compareStrings(a, b);
   if (typeof a === "number" && typeof b === "number") return compareNumbers(a, b);
+  if (typeof a === "bigint" && typeof b === "bigint") return compareNumbers(a, b);
+  if (!Array.isArray(a) && isPlainDate(a) && isPlainDate(b)) return compareNumbers(getTime.call(a), getTime.call(b));
   const x = standIn(a, depth);
   const y = standIn(b, depth);
   if (Array.isArray(x) && Array.isArray(y)) return compareLists(x, y, depth, strict);

@@ -121,7 +121,8 @@ export class FieldChecker {
     const models = (this.passed[count] ??= []);
     for (let i = 0; i < models.length; i++) if (sameLayout(object, (this.last = models[i]))) return true;
     if (!hasOnlyFields(object, Object.keys(object))) return false;
-    if (!types.isProxy(object) && hasFixedLayout(object) && models.unshift((this.last = object)) > MAX_MODELS) models.pop();
+    if (!types.isProxy(object) && hasFixedLayout(object) && models.unshift((this.last = object)) > MAX_MODELS)
+      models.pop();
     return true;
   }
 

@@ -11,7 +11,8 @@ import { everyday, Level, Shape, Watched } from "./everyday.js";
 
 const prototypes = [];
 const classes = {
-  describe: (prototype) => Uint8Array.of(prototypes.includes(prototype) ? prototypes.indexOf(prototype) : prototypes.push(prototype) - 1),
+  describe: (prototype) =>
+    Uint8Array.of(prototypes.includes(prototype) ? prototypes.indexOf(prototype) : prototypes.push(prototype) - 1),
   resolve: ([number]) => prototypes[number],
 };
 const throughColumns = (records) => decodeColumns(Uint8Array.from(encodeColumns([records], classes)), classes)[0];

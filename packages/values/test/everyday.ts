@@ -34,7 +34,10 @@ const leaves = [
   fc.boolean(),
   fc.constant(null),
   fc.constant(undefined),
-  fc.oneof({ arbitrary: date, weight: 30 }, date.map((day) => Object.assign(day, { zone: "x" }))),
+  fc.oneof(
+    { arbitrary: date, weight: 30 },
+    date.map((day) => Object.assign(day, { zone: "x" })),
+  ),
   record,
 ];
 const names = fc.uniqueArray(fc.constantFrom("a", "b", "c", "d", "7", "toString", '"\n'), { maxLength: 5 });
@@ -46,12 +49,10 @@ const MAKERS = [
 ];
 
 const objects = (keys, shapes, optional, make) =>
-  fc
-    .tuple(fc.nat(), ...keys.map((_, i) => shapes[i]))
-    .map(([turn, ...values]) => {
-      const entries = keys.map((key, i) => [key, values[i]]).filter((_, i) => !((optional & (turn >> 4)) & (1 << i)));
-      return make(Object.fromEntries(entries), turn);
-    });
+  fc.tuple(fc.nat(), ...keys.map((_, i) => shapes[i])).map(([turn, ...values]) => {
+    const entries = keys.map((key, i) => [key, values[i]]).filter((_, i) => !(optional & (turn >> 4) & (1 << i)));
+    return make(Object.fromEntries(entries), turn);
+  });
 
 const { shape } = fc.letrec((tie) => ({
   shape: fc.oneof(
@@ -60,12 +61,24 @@ const { shape } = fc.letrec((tie) => ({
     fc.tuple(tie("shape"), tie("shape")).map((both) => fc.oneof(...both)),
     fc.tuple(tie("shape"), tie("shape")).map((both) => fc.tuple(...both)),
     fc
-      .tuple(tie("shape"), fc.constantFrom((all) => all, (all) => new Set(all), (all) => new Map(all.map((x) => [x, x]))))
+      .tuple(
+        tie("shape"),
+        fc.constantFrom(
+          (all) => all,
+          (all) => new Set(all),
+          (all) => new Map(all.map((x) => [x, x])),
+        ),
+      )
       .map(([member, collect]) => fc.array(member, { maxLength: 3 }).map(collect)),
     {
       weight: 3,
       arbitrary: fc
-        .tuple(names, fc.array(tie("shape"), { minLength: 5, maxLength: 5 }), fc.oneof(fc.constant(0), fc.nat(31)), fc.constantFrom(...MAKERS))
+        .tuple(
+          names,
+          fc.array(tie("shape"), { minLength: 5, maxLength: 5 }),
+          fc.oneof(fc.constant(0), fc.nat(31)),
+          fc.constantFrom(...MAKERS),
+        )
         .map((parts) => objects(...parts)),
     },
   ),

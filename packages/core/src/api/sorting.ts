@@ -1,5 +1,5 @@
 import type { CallSite } from "@firesteel/closure/internal";
-import { compareValues, FiresteelError } from "@firesteel/values/internal";
+import { compareValues, FiresteelError, sortOrder } from "@firesteel/values/internal";
 import { engineOf } from "../driver/engine.js";
 import { concatenate } from "../driver/run.js";
 import type { KeySample } from "../executor/operators/sampling.js";
@@ -14,7 +14,6 @@ import {
   shuffleBody,
 } from "../plan/partitioning.js";
 import { BoundsPartitioner } from "../shuffle/partitioner.js";
-import { sortOrder } from "../shuffle/sort-order.js";
 import { requireBoolean } from "./arguments.js";
 
 const KEYS_PER_RANGE = 400;

@@ -1,7 +1,7 @@
 import { Copier, isPlainArray, mayRefill } from "@firesteel/values/internal";
-import { ChunkSizer, MAX_CHUNK, type PairStream } from "../shuffle/chunks.js";
+import { ChunkSizer, type ColumnStream, MAX_CHUNK, type PairStream } from "../shuffle/chunks.js";
 import type { Workspace } from "../shuffle/spill.js";
-import type { Pairs } from "../storage/blocks.js";
+import { asColumns, builtPairs, type PairColumns, type Pairs } from "../storage/blocks.js";
 import { fusedLoop, type Sink, type Step, UNPACK } from "./loop.js";
 
 export type Batches = AsyncIterable<unknown[]> | Iterable<unknown[]>;
@@ -51,6 +51,8 @@ export class Flow {
     private readonly paired: boolean,
     private readonly source: () => AsyncIterable<Chunk> | Iterable<Chunk>,
     private readonly steps: readonly Step[] = [],
+    /** The same pairs before they are built, if they come from blocks and no step follows. */
+    private readonly unbuilt?: () => ColumnStream,
   ) {}
 
   /** `source` is called for each pass, when the first chunk is needed. */
@@ -60,6 +62,13 @@ export class Flow {
 
   static ofPairs(pacer: Pacer, source: () => PairStream): Flow {
     return new Flow(pacer, true, source);
+  }
+
+  static ofColumns(pacer: Pacer, source: () => ColumnStream): Flow {
+    const built = async function* (): AsyncGenerator<Pairs> {
+      for await (const columns of source()) yield builtPairs(columns);
+    };
+    return new Flow(pacer, true, built, [], source);
   }
 
   /**
@@ -104,6 +113,18 @@ export class Flow {
   pairs(operation: string): AsyncIterable<Pairs> {
     if (this.steps.length === 0 && this.paired) return this.chunks() as AsyncIterable<Pairs>;
     return this.yielded(emitPairs(operation), new ChunkSizer());
+  }
+
+  /** For an operator that holds on to its input. */
+  async *columns(operation: string): AsyncGenerator<PairColumns> {
+    if (!this.unbuilt) {
+      for await (const pairs of this.pairs(operation)) yield asColumns(pairs);
+      return;
+    }
+    for await (const columns of this.unbuilt()) {
+      yield columns;
+      await this.pacer.yieldIfDue();
+    }
   }
 
   /** Runs the records into a sink that does not yield. */

@@ -114,6 +114,13 @@ const STEPS = {
   leftValue: (c, _, at) => c.becomePair(c.pair(at)[0], c.define(`${c.pair(at)[1]}[0]`)),
   /** Gives the record as many times as the function says. */
   repeat: (c, f) => c.repeat(`${f}(${c.record()})`),
+  /** Merges each run of values. `f` has the function, the key that says that a run goes on, and the run so far. */
+  mergeRuns(c, f, at) {
+    const [key, value] = c.pair(at);
+    const total = c.call(`${f}.open ? (0, ${f}.merge)(${f}.total, ${value}) : ${value}`, at);
+    c.code += `if ((${f}.open = ${key} === ${f}.more)) { ${f}.total = ${total}; continue; }\n`;
+    c.becomePair(key, total);
+  },
   pass() {},
 } satisfies Record<string, (cursor: Cursor, f: string, at: number) => void>;
 

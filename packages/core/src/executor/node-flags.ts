@@ -10,6 +10,9 @@ export function executorNodeFlags(memoryBytes: number): string[] {
     `--min-semi-space-size=${young}`,
     // V8 would begin with less room than one young generation can fill, and so mark the whole heap again and again.
     `--initial-old-space-size=${young * 4}`,
+    // Once a table or a cache has kept what one line of code made, V8 would make all that it makes in the old generation.
+    // Records that die at once would then keep their members alive through collection after collection.
+    "--no-allocation-site-pretenuring",
   ];
   // There is an executor for each core, so the collector's helper threads would only wait for one.
   // The last flag lets values/own-properties.ts compare hidden classes.

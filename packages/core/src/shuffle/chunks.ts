@@ -1,7 +1,8 @@
 import { estimateSize } from "@firesteel/values/internal";
-import type { Pairs } from "../storage/blocks.js";
+import type { PairColumns, Pairs } from "../storage/blocks.js";
 
 export type PairStream = AsyncIterable<Pairs> | Iterable<Pairs>;
+export type ColumnStream = AsyncIterable<PairColumns> | Iterable<PairColumns>;
 
 const CHUNK_BYTES = 512 << 10;
 export const MAX_CHUNK = 2048;

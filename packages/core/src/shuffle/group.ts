@@ -1,58 +1,83 @@
-import { KeyTable, allocate } from "@firesteel/values/internal";
+import { allocate, type Arrangement, Groups } from "@firesteel/values/internal";
 import type { Pairs } from "../storage/blocks.js";
-import { inChunks } from "./chunks.js";
+import { chunkLength } from "./chunks.js";
 import type { BufferedSide, KeyedAlgorithm } from "./sides.js";
 
-// Each long loop here is a function of its own. V8 compiles a function in the middle of its first long loop, knowing
-// nothing yet of the next, and would throw that code away on reaching it, in task after task.
+/** About how many times larger a value is once it is built. */
+const INFLATION = 4;
 
-/** The number in `table` of each key of each chunk. */
-export function numberKeys(chunks: readonly Pairs[], table: KeyTable): Int32Array {
-  const numbers = new Int32Array(chunks.reduce((sum, [keys]) => sum + keys.length, 0));
-  let at = 0;
-  for (const [keys] of chunks) at = numberChunk(keys, table, numbers, at);
-  return numbers;
-}
+/** In place of the key, beside every value but the last of its key. */
+export const MORE = Symbol("more");
 
-function numberChunk(keys: unknown[], table: KeyTable, numbers: Int32Array, at: number): number {
-  for (let i = 0; i < keys.length; i++) numbers[at++] = table.add(keys[i]);
-  return at;
-}
+/** Builds groups a few at a time, so that they die young. */
+export class GroupReader {
+  private readonly arrangement: Arrangement;
+  /** How many rows make a chunk. */
+  private readonly step: number;
+  private key = 0;
+  private at = 0;
 
-/** Adds to `counts` how often each of its indexes is among `numbers`. */
-export function tally(numbers: Int32Array, counts: Int32Array): Int32Array {
-  for (let i = 0; i < numbers.length; i++) counts[numbers[i]]++;
-  return counts;
-}
-
-/** Counts first, so that each group is allocated once and at its size. */
-function groupsOf(chunks: readonly Pairs[], numbers: Int32Array, keyCount: number): unknown[][] {
-  const counts = tally(numbers, new Int32Array(keyCount));
-  const groups = emptyGroups(counts);
-  counts.fill(0);
-  let at = 0;
-  for (const [, values] of chunks) at = fillGroups(groups, counts, values, numbers, at);
-  return groups;
-}
-
-function emptyGroups(sizes: Int32Array): unknown[][] {
-  const groups = allocate<unknown[]>(sizes.length);
-  for (let key = 0; key < sizes.length; key++) groups[key] = new Array<unknown>(sizes[key]);
-  return groups;
-}
-
-function fillGroups(
-  groups: unknown[][],
-  filled: Int32Array,
-  values: unknown[],
-  numbers: Int32Array,
-  at: number,
-): number {
-  for (let i = 0; i < values.length; i++) {
-    const key = numbers[at++];
-    groups[key][filled[key]++] = values[i];
+  constructor(private readonly groups: Groups) {
+    this.arrangement = groups.arrange();
+    this.step = chunkLength(((groups.keys.bytes + groups.values.bytes) * INFLATION) / groups.keys.length);
   }
-  return at;
+
+  /** Each key with an array of its values, or one for each side. `ends` has the row after the last of each side. */
+  *arrays(ends: readonly number[]): Generator<Pairs> {
+    while (this.at < this.groups.keys.length) yield this.nextArrays(ends);
+  }
+
+  /** The values key by key, each beside `MORE` or, if it is the last, beside its key. */
+  *runs(): Generator<Pairs> {
+    while (this.at < this.groups.keys.length) yield this.nextRuns();
+  }
+
+  private nextArrays(ends: readonly number[]): Pairs {
+    const { starts, order } = this.arrangement;
+    const [keys, values] = [allocate(), allocate()];
+    for (const stop = Math.min(order.length, this.at + this.step); this.at < stop; this.key++) {
+      keys.push(this.groups.keys.get(order[this.at]));
+      const end = starts[this.key + 1];
+      values.push(ends.length === 1 ? this.valuesUpTo(end) : ends.map((row) => this.valuesBelow(row, end)));
+    }
+    return [keys, values];
+  }
+
+  private valuesBelow(row: number, end: number): unknown[] {
+    let stop = this.at;
+    while (stop < end && this.arrangement.order[stop] < row) stop++;
+    return this.valuesUpTo(stop);
+  }
+
+  private valuesUpTo(end: number): unknown[] {
+    const { order } = this.arrangement;
+    const { values } = this.groups;
+    const { at } = this;
+    const group = new Array<unknown>(end - at);
+    for (let i = 0; i < group.length; i++) group[i] = values.get(order[at + i]);
+    this.at = end;
+    return group;
+  }
+
+  private nextRuns(): Pairs {
+    const { starts, order } = this.arrangement;
+    const { groups } = this;
+    const length = Math.min(this.step, order.length - this.at);
+    const [keys, values] = [allocate(length), allocate(length)];
+    let { at, key } = this;
+    for (let i = 0; i < length; i++) {
+      values[i] = groups.values.get(order[at++]);
+      keys[i] = at === starts[key + 1] ? groups.keys.get(order[starts[key++]]) : MORE;
+    }
+    [this.at, this.key] = [at, key];
+    return [keys, values];
+  }
+}
+
+/** Takes what has been read of the side. */
+export function addSide(groups: Groups, side: BufferedSide): number {
+  for (const [keys, values] of side.chunks.splice(0)) groups.add(keys, values);
+  return groups.keys.length;
 }
 
 /** Gives each key with its values in order: as one array for one side, and as an array for each side for several. */
@@ -60,10 +85,8 @@ export const grouping: KeyedAlgorithm = {
   nextToRead: (sides) => sides.find((side) => !side.done),
 
   run(sides: readonly BufferedSide[]) {
-    const table = new KeyTable();
-    const numbers = sides.map((side) => numberKeys(side.chunks, table));
-    const { keys } = table;
-    const groups = sides.map((side, index) => groupsOf(side.chunks.splice(0), numbers[index], keys.length));
-    return inChunks(keys, sides.length === 1 ? groups[0] : keys.map((_, key) => groups.map((side) => side[key])));
+    const groups = new Groups();
+    const ends = sides.map((side) => addSide(groups, side));
+    return new GroupReader(groups).arrays(ends);
   },
 };

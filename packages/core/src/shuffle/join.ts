@@ -1,7 +1,7 @@
-import { KeyTable, allocate } from "@firesteel/values/internal";
+import { allocate, Groups, type Rows } from "@firesteel/values/internal";
 import type { Pairs } from "../storage/blocks.js";
 import { MAX_CHUNK } from "./chunks.js";
-import { numberKeys, tally } from "./group.js";
+import { addSide } from "./group.js";
 import type { BufferedSide, KeyedAlgorithm } from "./sides.js";
 
 /** Which pairs a join gives: those that match, and those of each side that do not. */
@@ -27,15 +27,18 @@ export function joining(kind: JoinKind): KeyedAlgorithm {
   };
 }
 
-function accumulate(counts: Int32Array): void {
-  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+function gather(rows: Rows, order: Int32Array): unknown[] {
+  const values = allocate(order.length);
+  for (let i = 0; i < order.length; i++) values[i] = rows.get(order[i]);
+  return values;
 }
 
 class JoinIndex {
-  private readonly table = new KeyTable();
-  /** The values, ordered by key number. Those of key `k` lie from `starts[k]` to `starts[k + 1]`. */
+  private readonly groups = new Groups();
+  /** Built once, for all their matches. Those of key `k` lie from `starts[k]` to `starts[k + 1]`. */
   private readonly values: unknown[];
   private readonly starts: Int32Array;
+  private readonly order: Int32Array;
   private readonly matched: Uint8Array;
   private readonly keepIndexed: boolean;
   private readonly keepProbing: boolean;
@@ -48,21 +51,16 @@ class JoinIndex {
     private readonly isRight: boolean,
     private readonly kind: JoinKind,
   ) {
-    const chunks = side.chunks.splice(0);
-    const numbers = numberKeys(chunks, this.table);
-    const keyCount = this.table.keys.length;
-    this.starts = new Int32Array(keyCount + 2);
-    accumulate(tally(numbers, this.starts.subarray(2)));
-    this.values = allocate(numbers.length);
-    let at = 0;
-    for (const [, values] of chunks) at = this.place(values, numbers, at);
-    this.matched = new Uint8Array(keyCount);
+    addSide(this.groups, side);
+    ({ starts: this.starts, order: this.order } = this.groups.arrange());
+    this.values = gather(this.groups.values, this.order);
+    this.matched = new Uint8Array(this.groups.index.size);
     this.keepIndexed = isRight ? kind.rightAlone : kind.leftAlone;
     this.keepProbing = isRight ? kind.leftAlone : kind.rightAlone;
   }
 
   *probe(pairs: Pairs): Generator<Pairs> {
-    const numbers = this.findAll(pairs[0]);
+    const numbers = this.groups.index.numberAll(pairs[0], false);
     for (this.row = 0; this.row < numbers.length;) {
       const joined = this.fill(pairs[0], pairs[1], numbers);
       if (joined[0].length > 0) yield joined;
@@ -72,8 +70,9 @@ class JoinIndex {
   *unmatched(): Generator<Pairs> {
     if (!this.keepIndexed) return;
     let out: Pairs = [allocate(), allocate()];
-    for (const [number, key] of this.table.keys.entries()) {
+    for (let number = 0; number < this.matched.length; number++) {
       if (this.matched[number]) continue;
+      const key = this.groups.keys.get(this.order[this.starts[number]]);
       for (let at = this.starts[number]; at < this.starts[number + 1]; at++) {
         out[1].push(this.isRight ? [undefined, this.values[at]] : [this.values[at], undefined]);
         if (out[0].push(key) < MAX_CHUNK) continue;
@@ -82,20 +81,6 @@ class JoinIndex {
       }
     }
     if (out[0].length > 0) yield out;
-  }
-
-  private place(values: unknown[], numbers: Int32Array, at: number): number {
-    const { starts, values: ordered } = this;
-    for (let i = 0; i < values.length; i++) ordered[starts[numbers[at++] + 1]++] = values[i];
-    return at;
-  }
-
-  /** In a loop this short the processor waits for the memory of many keys at once. */
-  private findAll(keys: unknown[]): Int32Array {
-    const { table } = this;
-    const numbers = new Int32Array(keys.length);
-    for (let i = 0; i < keys.length; i++) numbers[i] = table.find(keys[i]);
-    return numbers;
   }
 
   /** Joins until the chunk ends or the output is full. Not a generator, because this is the hot loop. */

@@ -27,6 +27,6 @@ export class RecordSpill {
   async read(block: number): Promise<unknown[]> {
     await this.workspace.yieldIfDue();
     const [offset, length, checksum] = this.extents.slice(block, block + 3);
-    return this.file!.read({ offset, length, checksum })[0];
+    return this.file!.read({ offset, length, checksum })[0].toArray();
   }
 }

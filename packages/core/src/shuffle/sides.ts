@@ -1,19 +1,19 @@
-import { estimateElements } from "@firesteel/values/internal";
-import type { Pairs } from "../storage/blocks.js";
-import type { PairStream } from "./chunks.js";
+import { builtPairs, type PairColumns, type Pairs } from "../storage/blocks.js";
+import type { ColumnStream, PairStream } from "./chunks.js";
 import { HashSpill, type SpilledBucket, type Workspace } from "./spill.js";
 
-/** What a key costs in a `KeyTable` and the arrays beside it, apart from its text. */
+/** What a key costs in a `KeyIndex` and the arrays beside it, apart from its words. */
 const INDEX_BYTES = 24;
 
 /** One side of a join or a grouping: what has been read of it, and the way to the rest. */
 export class BufferedSide {
-  readonly chunks: Pairs[] = [];
+  readonly chunks: PairColumns[] = [];
+  length = 0;
   bytes = 0;
   done = false;
-  private readonly source: AsyncIterator<Pairs> | Iterator<Pairs>;
+  private readonly source: AsyncIterator<PairColumns> | Iterator<PairColumns>;
 
-  constructor(stream: PairStream) {
+  constructor(stream: ColumnStream) {
     this.source = Symbol.asyncIterator in stream ? stream[Symbol.asyncIterator]() : stream[Symbol.iterator]();
   }
 
@@ -25,14 +25,16 @@ export class BufferedSide {
     }
     const [keys, values] = next.value;
     this.chunks.push(next.value);
-    this.bytes += estimateElements(keys, 8) + estimateElements(values, 8) + keys.length * INDEX_BYTES;
+    this.length += keys.length;
+    // The words of a key are small beside the key as an object, but not beside it in a block.
+    this.bytes += keys.bytes * (keys.packed ? 3 : 1) + values.bytes + keys.length * INDEX_BYTES;
   }
 
   /** All its pairs from the start, letting go of those that were buffered. */
   async *drain(): AsyncGenerator<Pairs> {
     this.chunks.reverse();
-    while (this.chunks.length > 0) yield this.chunks.pop()!;
-    for (let next; !this.done && !(next = await this.source.next()).done;) yield next.value;
+    while (this.chunks.length > 0) yield builtPairs(this.chunks.pop()!);
+    for (let next; !this.done && !(next = await this.source.next()).done;) yield builtPairs(next.value);
   }
 
   async close(): Promise<void> {

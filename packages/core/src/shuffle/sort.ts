@@ -1,58 +1,50 @@
-import { type Column, compareValues, estimateElements, allocate } from "@firesteel/values/internal";
+import { allocate, compareValues, Rows, SortKeys } from "@firesteel/values/internal";
 import type { Extent } from "../storage/block-file.js";
-import { columnsOf, encodePairs, type Pairs } from "../storage/blocks.js";
+import { builtPairs, columnsOf, encodePairs, type Pairs } from "../storage/blocks.js";
 import { ChunkSizer, MAX_CHUNK } from "./chunks.js";
-import { sortOrder } from "./sort-order.js";
 import { SpillFile, type Workspace } from "./spill.js";
 
 /** What a record costs in the sorter's typed arrays. */
-const INDEX_BYTES = 24;
+const INDEX_BYTES = 16;
 const MAX_RECORDS = 2 ** 24;
 /** A merge holds a chunk of each of its runs. */
 const MAX_MERGED = 64;
 
-/** Pairs in memory. The values stay in their columns until they are handed on in order. */
+/** Pairs in memory. They stay in their columns until they are handed on in order. */
 class SortBuffer {
-  bytes = 0;
-  private readonly keys = allocate();
-  private readonly columns: Column[] = [];
+  private readonly keys = new SortKeys();
+  private readonly values = new Rows();
 
   get length(): number {
-    return this.keys.length;
+    return this.values.length;
+  }
+
+  get bytes(): number {
+    return this.keys.bytes + this.values.bytes + this.length * INDEX_BYTES;
   }
 
   add(block: Uint8Array): void {
-    const [keyColumn, values] = columnsOf(block);
-    const keys = keyColumn.toArray();
-    for (let i = 0; i < keys.length; i++) this.keys.push(keys[i]);
-    this.columns.push(values);
-    this.bytes += estimateElements(keys, 4) + values.bytes + keys.length * INDEX_BYTES;
+    const [keys, values] = columnsOf(block);
+    this.keys.add(keys);
+    this.values.add(values);
   }
 
   *sorted(ascending: boolean): Generator<Pairs> {
-    const order = sortOrder(this.keys, ascending);
-    const columnOf = new Uint32Array(order.length);
-    const starts = new Uint32Array(this.columns.length + 1);
-    for (const [index, { length }] of this.columns.entries()) {
-      starts[index + 1] = starts[index] + length;
-      columnOf.fill(index, starts[index], starts[index + 1]);
-    }
+    const order = this.keys.order(ascending);
     const sizer = new ChunkSizer();
     for (let at = 0; at < order.length;) {
-      const chunk = this.gather(order.subarray(at, at + MAX_CHUNK), columnOf, starts, sizer);
+      const chunk = this.gather(order.subarray(at, at + MAX_CHUNK), sizer);
       at += chunk[0].length;
       yield chunk;
     }
   }
 
-  private gather(indexes: Uint32Array, columnOf: Uint32Array, starts: Uint32Array, sizer: ChunkSizer): Pairs {
-    const keys = allocate(Math.min(indexes.length, sizer.limit));
+  private gather(rows: Uint32Array, sizer: ChunkSizer): Pairs {
+    const keys = allocate(Math.min(rows.length, sizer.limit));
     const values = allocate(keys.length);
     for (let i = 0; i < keys.length; i++) {
-      const index = indexes[i];
-      const column = columnOf[index];
-      keys[i] = this.keys[index];
-      values[i] = this.columns[column].get(index - starts[column]);
+      keys[i] = this.keys.rows.get(rows[i]);
+      values[i] = this.values.get(rows[i]);
       if (sizer.isFull(i + 1, keys[i], values[i])) keys.length = values.length = i + 1;
     }
     return [keys, values];
@@ -78,7 +70,7 @@ export async function* sortBlocks(
     runs.push(run);
   };
   const readRun = function* (run: Extent[]): Generator<Pairs> {
-    for (const extent of run) yield file!.read(extent);
+    for (const extent of run) yield builtPairs(file!.read(extent));
   };
   try {
     for await (const block of blocks) {

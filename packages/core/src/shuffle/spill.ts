@@ -1,9 +1,9 @@
 import { FiresteelError, hashValue } from "@firesteel/values/internal";
 import type { BlockFile, Extent } from "../storage/block-file.js";
-import { decodePairs, type Pairs } from "../storage/blocks.js";
+import { type PairColumns, pairColumnsOf, type Pairs } from "../storage/blocks.js";
 import type { TaskMemory } from "../storage/memory.js";
 import { BucketWriter } from "./bucket-writer.js";
-import type { PairStream } from "./chunks.js";
+import type { ColumnStream } from "./chunks.js";
 
 /** What the algorithms that spill need from their task. */
 export interface Workspace {
@@ -28,9 +28,9 @@ export class SpillFile {
     return this.file.append(block);
   }
 
-  read(extent: Extent): Pairs {
+  read(extent: Extent): PairColumns {
     const block = this.file.read(extent);
-    if (block) return decodePairs(block);
+    if (block) return pairColumnsOf(block);
     const message = `the spill file ${this.file.path} is damaged. Check the disk of spark.local.dir.`;
     throw new FiresteelError("SPILL_DAMAGED", message, { retryable: true });
   }
@@ -44,7 +44,7 @@ const FAN_OUT = 32;
 
 /** The pairs of all sides whose keys fell into one bucket. */
 export interface SpilledBucket {
-  readonly sides: PairStream[];
+  readonly sides: ColumnStream[];
   /** It got nearly everything, so it is one huge key and another split would not help. */
   readonly indivisible: boolean;
 }
@@ -90,7 +90,7 @@ export class HashSpill {
     this.file.delete();
   }
 
-  private async *stream(extents: Extent[]): AsyncGenerator<Pairs> {
+  private async *stream(extents: Extent[]): AsyncGenerator<PairColumns> {
     for (const extent of extents) {
       await this.workspace.yieldIfDue();
       yield this.file.read(extent);

@@ -1,10 +1,10 @@
 import fc from "fast-check";
-import { sortOrder } from "../../src/shuffle/sort-order.js";
 import { decodeValue } from "../../../values/dist/decode.js";
 import { encodeValue } from "../../../values/dist/encode.js";
 import { hashValue, partitionHash } from "../../../values/dist/hash.js";
 import { KeyTable } from "../../../values/dist/key-table.js";
 import { breakTie, compareValues } from "../../../values/dist/order.js";
+import { sortOrder } from "../../../values/dist/sort-order.js";
 import { valueMap } from "../../../values/dist/value-map.js";
 import { batch, record, seeded } from "../../../values/test/arbitraries.js";
 

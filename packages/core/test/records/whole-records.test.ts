@@ -5,6 +5,7 @@ import { DateTime, Duration } from "luxon";
 import { join } from "node:path";
 import { ints, scratch, useContext } from "../engine/support.js";
 import { seeded } from "../../../values/test/arbitraries.js";
+import { everyday } from "../../../values/test/everyday.js";
 import { build, identity, oddity, portrait } from "../../../values/test/oddities.js";
 
 const world = useContext();
@@ -35,6 +36,19 @@ describe("records", () => {
       yield* records;
     });
     expect((await yielded.collect()).map(portrait)).toEqual(expected);
+  });
+
+  test("of everyday shapes come back whole from a task's blocks", async () => {
+    const batches = fc.sample(everyday, seeded(60));
+    const back = await world.sc
+      .parallelize(batches, 2)
+      .mapBatches(async function* (all) {
+        for await (const some of all) yield* some;
+      })
+      .persist(StorageLevel.DISK_ONLY)
+      .map(portrait)
+      .collect();
+    expect(back).toEqual(batches.flat().map(portrait));
   });
 
   test("come back whole from the driver", async () => {

@@ -1,9 +1,13 @@
 // Aggregation by key, before a shuffle and after it.
+import { Groups } from "@firesteel/values/internal";
 import { inChunks } from "../../shuffle/chunks.js";
 import { CombineTable } from "../../shuffle/combine.js";
+import { GroupReader, MORE } from "../../shuffle/group.js";
+import { BufferedSide } from "../../shuffle/sides.js";
 import { HashSpill } from "../../shuffle/spill.js";
 import { copier, type Pairs } from "../../storage/blocks.js";
-import type { Flow } from "../flow.js";
+import type { MemoryClaim } from "../../storage/memory.js";
+import { Flow } from "../flow.js";
 import type { Sink } from "../loop.js";
 import type { OperatorContext, UserFunction } from "./operator.js";
 
@@ -48,11 +52,12 @@ export async function combineInto(
   input: Flow,
   start: CombineStart | undefined,
   overflow: (pairs: Pairs) => void,
+  optional = false,
 ): Promise<{ pairs: Pairs; release(): void }> {
   const { memory } = site.task;
   const [first, mergeValue, mergeCombiners] = site.code ?? COUNTING;
   const claim = memory.claim();
-  const state = new CombineTable(claim, memory.budget, overflow);
+  const state = new CombineTable(claim, memory.budget, overflow, optional);
   const sink = combining(start ?? "value", `${start === undefined} ${site.codeKey}`, site.operation);
   const create = start === "zero" ? copier(first) : first;
   await input.drain(sink, { state, create, merge: start ? mergeValue : mergeCombiners });
@@ -75,10 +80,9 @@ async function* combineAll(
     if (last.pairs[0].length > 0) overflow(last.pairs);
     last = void last.release();
     for (const { sides } of (spill as HashSpill).buckets()) {
-      yield* combineAll(
+      yield* mergeAll(
         site,
-        task.pairs(() => sides[0]),
-        undefined,
+        Flow.ofColumns(task, () => sides[0]),
         level + 1,
       );
     }
@@ -88,7 +92,57 @@ async function* combineAll(
   }
 }
 
+/** Fewer pairs than this are soon merged in any way. */
+const FEW_PAIRS = 4096;
+/** With more values than this for each key, a table of running values is far smaller than they are. */
+const MAX_REPEATS = 16;
+
+/**
+ * Merges running values. If they fit, they wait in their blocks and are merged key by key, so that no key or value lives
+ * long enough to cost the collector. Otherwise they go through a table. Both give the same pairs in the same order.
+ */
+async function* mergeAll(site: CombineContext, input: Flow, level: number): AsyncGenerator<Pairs> {
+  const { task, operation } = site;
+  const side = new BufferedSide(input.columns(operation));
+  const claim = task.memory.claim();
+  try {
+    const reader = await groupAll(side, claim);
+    if (!reader) {
+      claim.release();
+      return yield* combineAll(
+        site,
+        task.pairs(() => side.drain()),
+        undefined,
+        level,
+      );
+    }
+    const fn = { merge: (site.code ?? COUNTING)[2], more: MORE, open: false, total: undefined };
+    const runs = task.pairs(() => reader.runs());
+    yield* runs.through({ kind: "mergeRuns", fn, key: site.codeKey, operation }).pairs(operation);
+  } finally {
+    claim.release();
+    await side.close();
+  }
+}
+
+/** Reads the side to its end, unless a table turns out to suit it better. */
+async function groupAll(side: BufferedSide, claim: MemoryClaim): Promise<GroupReader | undefined> {
+  let groups: Groups | undefined;
+  for (let added = 0; !side.done;) {
+    await side.readMore();
+    if (side.length >= FEW_PAIRS) groups ??= new Groups();
+    while (groups && added < side.chunks.length) groups.add(...side.chunks[added++]);
+    if (!claim.fits(groups?.bytes ?? side.bytes)) return undefined;
+    if (groups && side.length > groups.index.size * MAX_REPEATS) return undefined;
+  }
+  return groups && new GroupReader(groups);
+}
+
 /** Gives each key once, with its final value. */
 export function combine(site: OperatorContext<{ start?: CombineStart }, CombineCode>): Flow {
-  return site.task.pairs(() => combineAll(site, site.inputs()[0], site.args.start, 0));
+  const { start } = site.args;
+  return site.task.pairs(() => {
+    const [input] = site.inputs();
+    return start ? combineAll(site, input, start, 0) : mergeAll(site, input, 0);
+  });
 }

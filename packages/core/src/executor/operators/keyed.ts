@@ -1,14 +1,14 @@
 // Shuffles, and what is done with pairs once equal keys share a partition.
 import type { Shipment } from "@firesteel/closure/internal";
-import { ByteReader, describeValue, FiresteelError, KeyTable } from "@firesteel/values/internal";
+import { allocate, ByteReader, describeValue, FiresteelError, KeyTable } from "@firesteel/values/internal";
 import { BucketWriter } from "../../shuffle/bucket-writer.js";
 import { grouping } from "../../shuffle/group.js";
 import { joining, type JoinKind } from "../../shuffle/join.js";
 import { BoundsPartitioner, HashPartitioner, type Partitioner, partitionOf } from "../../shuffle/partitioner.js";
 import { type KeyedAlgorithm, withinMemory } from "../../shuffle/sides.js";
 import { sortBlocks } from "../../shuffle/sort.js";
-import { decodePairs, decodeRecords, type Pairs } from "../../storage/blocks.js";
-import type { Flow } from "../flow.js";
+import { asColumns, builtPairs, decodeRecords, pairColumnsOf, type Pairs } from "../../storage/blocks.js";
+import { Flow } from "../flow.js";
 import { requirePair } from "../loop.js";
 import type { RunningTask } from "../running-task.js";
 import { type CombineCode, combineInto, type CombineStart } from "./combine.js";
@@ -78,7 +78,7 @@ export function writeShuffle(
     const writer = new BucketWriter(partitioner.numPartitions, placer(partitioner, task), task.memory.budget, write);
     const [input] = site.inputs();
     if (start) {
-      const { pairs } = await combineInto(site, input, start, (full) => writer.add(full));
+      const { pairs } = await combineInto(site, input, start, (full) => writer.add(full), true);
       if (pairs[0].length > 0) writer.add(pairs);
     } else {
       for await (const pairs of input.pairs(site.operation)) writer.add(pairs);
@@ -100,19 +100,24 @@ const SMALL_CHUNK = 128;
 const SMALL_BYTES = 64 << 10;
 
 export function readShuffle(site: OperatorContext<{ id: number }>): Flow {
-  return site.task.pairs(async function* () {
-    let gathered: Pairs = [[], []];
+  return Flow.ofColumns(site.task, async function* () {
+    let gathered: Pairs = [allocate(), allocate()];
     let bytes = 0;
     for await (const block of blocksOf(site)) {
-      const pairs = decodePairs(block);
-      if (bytes === 0) gathered = pairs;
-      else for (let i = 0; i < pairs[0].length; i++) gathered[1][gathered[0].push(pairs[0][i]) - 1] = pairs[1][i];
-      bytes += block.length;
-      if (gathered[0].length < SMALL_CHUNK && bytes < SMALL_BYTES) continue;
-      yield gathered;
-      bytes = 0;
+      const columns = pairColumnsOf(block);
+      const isSmall = columns[0].length < SMALL_CHUNK && block.length < SMALL_BYTES;
+      if (isSmall) {
+        builtPairs(columns).forEach((half, index) => gathered[index].push(...half));
+        bytes += block.length;
+        if (gathered[0].length < SMALL_CHUNK && bytes < SMALL_BYTES) continue;
+      }
+      if (bytes > 0) {
+        yield asColumns(gathered);
+        [gathered, bytes] = [[allocate(), allocate()], 0];
+      }
+      if (!isSmall) yield columns;
     }
-    if (bytes > 0) yield gathered;
+    if (bytes > 0) yield asColumns(gathered);
   });
 }
 
@@ -122,7 +127,7 @@ export function sortShuffle(site: OperatorContext<{ id: number; ascending: boole
 
 function keyed(site: OperatorContext<unknown>, algorithm: KeyedAlgorithm): Flow {
   return site.task.pairs(() => {
-    const sides = site.inputs().map((input) => input.pairs(site.operation));
+    const sides = site.inputs().map((input) => input.columns(site.operation));
     return withinMemory(algorithm, { sides, indivisible: false }, site.task);
   });
 }
