@@ -3,6 +3,7 @@ import { FiresteelError } from "./errors.js";
 
 /** Below this length a loop in JavaScript is faster than a call into Node. */
 const SHORT_STRING = 24;
+const SHARED_STRING = 16;
 
 /** A growing buffer. Numbers are little-endian, and a varint holds seven bits a byte, lowest first. */
 export class ByteWriter {
@@ -97,6 +98,22 @@ export function corruptData(what: string): FiresteelError {
   return new FiresteelError("CORRUPT_DATA", `encoded values are damaged: ${what}.`);
 }
 
+/** The short strings that were read last, by a hash of their bytes. */
+const recent = new Array<string>(4096).fill("");
+
+/** A string that keeps coming is made once. That is quicker, and a large table then holds one copy of it. */
+function shortString(buffer: Buffer, start: number, end: number): string {
+  let hash = 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ buffer[at], 0x9e3779b1);
+  const known = recent[hash >>> 20];
+  let at = start;
+  if (known.length === end - start)
+    while (at < end && buffer[at] < 128 && buffer[at] === known.charCodeAt(at - start)) at++;
+  return at === end && known.length === end - start
+    ? known
+    : (recent[hash >>> 20] = buffer.toString("utf8", start, end));
+}
+
 /** Reads what a `ByteWriter` wrote, and throws rather than read past the end. */
 export class ByteReader {
   readonly buffer: Buffer;
@@ -147,6 +164,7 @@ export class ByteReader {
   string(): string {
     const header = this.varint();
     const start = this.skip(Math.floor(header / 2));
+    if (header % 2 === 0 && header <= SHARED_STRING * 2) return shortString(this.buffer, start, this.position);
     return this.buffer.toString(header % 2 === 0 ? "utf8" : "utf16le", start, this.position);
   }
 }

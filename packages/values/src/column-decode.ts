@@ -13,8 +13,8 @@ export interface Column {
   readonly packed: boolean;
   /** Whether `get` builds all of a value anew each time. */
   readonly fresh: boolean;
-  /** Whether it holds nothing but numbers and arrays or objects of them. */
-  readonly numeric: boolean;
+  /** How many of its bytes were in the tagged encoding, which is slow to read. */
+  readonly decoded: number;
   /** Roughly the memory that it holds. */
   readonly bytes: number;
   get(index: number): unknown;
@@ -43,7 +43,8 @@ export function arrayColumn(values: unknown[]): Column {
     length: values.length,
     packed: false,
     fresh: false,
-    numeric: false,
+    decoded: 0,
+
     bytes,
     get: (i) => values[i],
     toArray: () => values,
@@ -57,8 +58,8 @@ export function arrayColumn(values: unknown[]): Column {
 class ColumnReader {
   private readonly parts: unknown[] = [];
   private helpers = "";
-  private numeric = true;
   private fresh = true;
+  private decoded = 0;
   private bytes = 0;
 
   constructor(
@@ -70,7 +71,7 @@ class ColumnReader {
   read(length: number): Column {
     const expression = this.expression(length);
     const { get, toArray } = accessorsFor(this.parts.length, this.helpers, expression)(this.parts, length, allocate);
-    return { length, packed: true, fresh: this.fresh, numeric: this.numeric, bytes: this.bytes, get, toArray };
+    return { length, packed: true, fresh: this.fresh, decoded: this.decoded, bytes: this.bytes, get, toArray };
   }
 
   private expression(length: number): string {
@@ -81,8 +82,8 @@ class ColumnReader {
         const values = allocate(length);
         const start = input.position;
         for (let i = 0; i < length; i++) values[i] = this.general.read();
-        this.fresh &&= length === 0;
-        this.numeric = false;
+        this.fresh &&= values.every((value) => typeof value !== "object" || value === null);
+        this.decoded += input.position - start;
         return `${this.part(values, Math.max(estimateElements(values, 4), input.position - start))}[i]`;
       }
       case ColumnType.Int32:
@@ -90,13 +91,10 @@ class ColumnReader {
       case ColumnType.Float64:
         return `${this.part(this.float64s(length), length * 8)}[i /* float */]`;
       case ColumnType.BigInt64:
-        this.numeric = false;
         return `${this.part(new BigInt64Array(input.buffer.buffer, this.aligned(length * 8), length), length * 8)}[i /* big */]`;
       case ColumnType.Date:
-        this.numeric = false;
         return `new Date(${this.part(this.float64s(length), length * 8)}[i])`;
       case ColumnType.Unit:
-        this.numeric = false;
         return this.part(UNITS[input.byte()], 0);
       case ColumnType.Latin1:
       case ColumnType.Utf16: {
@@ -106,7 +104,6 @@ class ColumnReader {
         const text = input.buffer.toString(wide ? "utf16le" : "latin1", input.skip(size), input.position);
         // A copy, so that a column of strings does not hold the batch as well as its text.
         const at = this.part(offsets.slice(), length * 4);
-        this.numeric = false;
         return `${this.part(text, size)}.substring(${at}[i],${at}[i+1])`;
       }
       case ColumnType.Tuple:
@@ -114,10 +111,8 @@ class ColumnReader {
       case ColumnType.List:
         return this.collection(length, "new Array(end - start)", (n) => `all[i - start] = ${this.expression(n)}`);
       case ColumnType.Set:
-        this.numeric = false;
         return this.collection(length, "new Set()", (n) => `all.add(${this.expression(n)})`);
       case ColumnType.Map:
-        this.numeric = false;
         return this.collection(length, "new Map()", (n) => `all.set(${this.expression(n)}, ${this.expression(n)})`);
       case ColumnType.Struct:
         return objectLiteral(this.names(), () => this.expression(length));
@@ -153,7 +148,6 @@ class ColumnReader {
     const statements = names.map(
       (name) => `if ((value = ${this.expression(length)}) !== ${absent}) object[${JSON.stringify(name)}] = value;`,
     );
-    this.numeric = false;
     this.helpers += `function object${blank}(i) {
       const object = new ${blank}();
       let value;
@@ -171,10 +165,10 @@ class ColumnReader {
       const count = input.varint();
       const column = count > 0 ? new ColumnReader(input, this.general, this.classes).read(count) : undefined;
       this.bytes += column?.bytes ?? 0;
+      this.decoded += column?.decoded ?? 0;
       this.fresh &&= column?.fresh ?? true;
       return column?.get;
     });
-    this.numeric = false;
     const ranks = this.part(ranksOf(sorts, getters.length), length * 4);
     return `(0, ${this.part(getters, 0)}[${this.part(sorts, length)}[i]])(${ranks}[i])`;
   }

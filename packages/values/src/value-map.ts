@@ -8,18 +8,28 @@ type AnyMap = Map<unknown, unknown>;
 
 /** Built on first use, so a map may be filled with `Map.prototype.set` and distinct keys until then. */
 const indexes = new WeakMap<AnyMap, KeyTable>();
+/** Whether a map has neither a bigint for a key nor an index. Found out on first use. */
+const withoutBigints = new WeakMap<AnyMap, boolean>();
 /** The registered types of the context that made each. */
 const typesOf = new WeakMap<AnyMap, TypeTable>();
 
 /** The key under which `map` holds whatever is equal to `key`. */
 function storedKey(map: AnyMap, key: unknown, add: boolean): unknown {
-  if (typeof key === "string") return key;
+  if (typeof key === "string" || (typeof key === "number" && takesNumbersAsTheyAre(map))) return key;
   return (typesOf.get(map) ?? currentTypes()).apply(() => indexedKey(map, key, add));
+}
+
+/** Only a bigint can equal a number without being it. Any that comes after the first use builds the index. */
+function takesNumbersAsTheyAre(map: AnyMap): boolean {
+  let plain = withoutBigints.get(map);
+  if (plain === undefined) withoutBigints.set(map, (plain = ![...map.keys()].some((key) => typeof key === "bigint")));
+  return plain;
 }
 
 function indexedKey(map: AnyMap, key: unknown, add: boolean): unknown {
   let index = indexes.get(map);
   if (!index) {
+    withoutBigints.set(map, false);
     indexes.set(map, (index = new KeyTable()));
     for (const held of map.keys()) if (typeof held !== "string") index.keys[index.add(held)] = held;
   }

@@ -1,10 +1,13 @@
 // The batched index and the radix sort against the plain comparison.
 import fc from "fast-check";
 import { arrayColumn } from "../src/column-decode.js";
+import { decodeValue } from "../src/decode.js";
+import { encodeValue } from "../src/encode.js";
 import { Groups } from "../src/groups.js";
 import { KeyIndex } from "../src/key-index.js";
 import { breakTie, compareValues } from "../src/order.js";
 import { sortOrder } from "../src/sort-order.js";
+import { valueMap } from "../src/value-map.js";
 import { batch, number, primitive, seeded, text } from "./arbitraries.js";
 
 test("rows are grouped as comparing their keys groups them, in the order that they came", () => {
@@ -86,4 +89,33 @@ test("dates and bigints compare as their times and their values do", () => {
     sign(new Date(NaN), new Date(NaN)),
   ]).toEqual([-1, 1, 0]);
   expect([sign(2n ** 64n, 2n ** 64n + 1n), sign(-1n, -1n)]).toEqual([-1, 0]);
+});
+
+test("a map that compares by value finds a number as a bigint, whichever came first", () => {
+  const key = fc.nat(3).chain((n) => fc.constantFrom(n, n, n, BigInt(n), `${n}`, [n]));
+  const step = fc.tuple(fc.constantFrom("set", "set", "get", "delete"), key);
+  const nameOf = (one) => `${typeof one === "bigint" ? "number" : typeof one} ${one}`;
+  fc.assert(
+    fc.property(fc.option(key), fc.array(step), (decoded, steps) => {
+      const [map, model] = [valueMap(), new Map()];
+      if (decoded !== null)
+        [map, model].forEach((one, i) => Map.prototype.set.call(one, i ? nameOf(decoded) : decoded, -1));
+      return steps.every(([method, one], i) => {
+        const [given, expected] = [map[method](one, i), model[method](nameOf(one), i)];
+        return map.size === model.size && (method === "set" || given === expected);
+      });
+    }),
+    seeded(500),
+  );
+});
+
+test("short strings that share a place among the recent ones keep their own text", () => {
+  const texts = [
+    ...fc.sample(text, seeded(3000)),
+    ...Array.from({ length: 9000 }, (_, i) => (i % 5000).toString(36)),
+    "é",
+    "Ã©",
+    "é",
+  ];
+  expect((decodeValue(encodeValue(texts)) as string[]).join("|")).toBe(texts.join("|"));
 });

@@ -90,7 +90,7 @@ export function readProperties(reader: GraphReader, target: object, wanted?: () 
     // Assigning is faster, but would run an inherited setter such as `__proto__`.
     if (key in target)
       Reflect.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
-    else Reflect.set(target, key, value);
+    else if (Object.isExtensible(target)) (target as Record<PropertyKey, unknown>)[key] = value;
   }
 }
 

@@ -114,11 +114,11 @@ const STEPS = {
   leftValue: (c, _, at) => c.becomePair(c.pair(at)[0], c.define(`${c.pair(at)[1]}[0]`)),
   /** Gives the record as many times as the function says. */
   repeat: (c, f) => c.repeat(`${f}(${c.record()})`),
-  /** Merges each run of values. `f` has the function, the key that says that a run goes on, and the run so far. */
+  /** Merges each run of values. `f` has the function, where the runs start, and how far it has come. */
   mergeRuns(c, f, at) {
     const [key, value] = c.pair(at);
-    const total = c.call(`${f}.open ? (0, ${f}.merge)(${f}.total, ${value}) : ${value}`, at);
-    c.code += `if ((${f}.open = ${key} === ${f}.more)) { ${f}.total = ${total}; continue; }\n`;
+    const total = c.call(`${f}.row++ === ${f}.starts[${f}.run] ? ${value} : (0, ${f}.merge)(${f}.total, ${value})`, at);
+    c.code += `if (${f}.row < ${f}.starts[${f}.run + 1]) { ${f}.total = ${total}; continue; }\n${f}.run++;\n`;
     c.becomePair(key, total);
   },
   pass() {},

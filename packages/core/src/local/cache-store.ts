@@ -196,12 +196,12 @@ class PartitionFile {
 const keyOf = (cache: CacheRef): string => `${cache.id}:${cache.partition}`;
 
 /**
- * A block in the form that is quickest to read, with its size. Numbers stay packed: building their records again costs
- * less than the collector's walks over them would.
+ * A block in the form that is quickest to read, with its size. Records that have columns of their own stay packed:
+ * building them again costs less than the collector's walks over them would, and several times as many fit.
  */
 function inflate(block: Uint8Array): [Held, number] {
   const columns = columnsOf(block);
-  if (columns.length > 1 || columns[0].numeric) return [block, block.length];
+  if (columns.length > 1 || columns[0].decoded * 8 < block.length) return [block, block.length];
   const records = columns[0].toArray();
   return [records, Math.max(estimateElements(records), block.length)];
 }

@@ -6,12 +6,9 @@ import type { BufferedSide, KeyedAlgorithm } from "./sides.js";
 /** About how many times larger a value is once it is built. */
 const INFLATION = 4;
 
-/** In place of the key, beside every value but the last of its key. */
-export const MORE = Symbol("more");
-
 /** Builds groups a few at a time, so that they die young. */
 export class GroupReader {
-  private readonly arrangement: Arrangement;
+  readonly arrangement: Arrangement;
   /** How many rows make a chunk. */
   private readonly step: number;
   private key = 0;
@@ -27,7 +24,7 @@ export class GroupReader {
     while (this.at < this.groups.keys.length) yield this.nextArrays(ends);
   }
 
-  /** The values key by key, each beside `MORE` or, if it is the last, beside its key. */
+  /** The values key by key, each beside its key. */
   *runs(): Generator<Pairs> {
     while (this.at < this.groups.keys.length) yield this.nextRuns();
   }
@@ -65,9 +62,11 @@ export class GroupReader {
     const length = Math.min(this.step, order.length - this.at);
     const [keys, values] = [allocate(length), allocate(length)];
     let { at, key } = this;
-    for (let i = 0; i < length; i++) {
-      values[i] = groups.values.get(order[at++]);
-      keys[i] = at === starts[key + 1] ? groups.keys.get(order[starts[key++]]) : MORE;
+    for (let i = 0; i < length; i++, at++) {
+      const isNext = at === starts[key + 1];
+      if (isNext) key++;
+      keys[i] = isNext || i === 0 ? groups.keys.get(order[starts[key]]) : keys[i - 1];
+      values[i] = groups.values.get(order[at]);
     }
     [this.at, this.key] = [at, key];
     return [keys, values];

@@ -2,7 +2,7 @@
 import { Groups } from "@firesteel/values/internal";
 import { inChunks } from "../../shuffle/chunks.js";
 import { CombineTable } from "../../shuffle/combine.js";
-import { GroupReader, MORE } from "../../shuffle/group.js";
+import { GroupReader } from "../../shuffle/group.js";
 import { BufferedSide } from "../../shuffle/sides.js";
 import { HashSpill } from "../../shuffle/spill.js";
 import { copier, type Pairs } from "../../storage/blocks.js";
@@ -116,7 +116,8 @@ async function* mergeAll(site: CombineContext, input: Flow, level: number): Asyn
         level,
       );
     }
-    const fn = { merge: (site.code ?? COUNTING)[2], more: MORE, open: false, total: undefined };
+    const { starts } = reader.arrangement;
+    const fn = { merge: (site.code ?? COUNTING)[2], starts, run: 0, row: 0, total: undefined };
     const runs = task.pairs(() => reader.runs());
     yield* runs.through({ kind: "mergeRuns", fn, key: site.codeKey, operation }).pairs(operation);
   } finally {
