@@ -1,6 +1,7 @@
 // The jobs of jobs.mjs on Scala Spark Streaming. The argument is the same JSON.
 import java.util.concurrent.{ConcurrentLinkedQueue, LinkedBlockingQueue}
 
+import scala.collection.mutable
 import scala.jdk.CollectionConverters._
 import scala.reflect.ClassTag
 
@@ -11,12 +12,12 @@ import org.apache.spark.streaming._
 import org.apache.spark.streaming.dstream.{DStream, InputDStream}
 import org.apache.spark.streaming.scheduler.{StreamingListener, StreamingListenerBatchCompleted}
 
-/** A queue, which Spark's own cannot be in a stream with a checkpoint. */
-class Feed[T: ClassTag](ssc: StreamingContext, @transient private val make: Int => RDD[T]) extends InputDStream[T](ssc) {
-  private var batch = -1
+/** A queue, which Spark's own cannot be in a stream with a checkpoint. Its RDDs are made before the timing begins. */
+class Feed[T: ClassTag](ssc: StreamingContext, rdds: Seq[RDD[T]]) extends InputDStream[T](ssc) {
+  @transient private val queue = mutable.Queue.from(rdds)
   def start(): Unit = ()
   def stop(): Unit = ()
-  def compute(time: Time): Option[RDD[T]] = { batch += 1; Some(make(batch)) }
+  def compute(time: Time): Option[RDD[T]] = queue.removeHeadOption()
 }
 
 object Streams {
@@ -37,14 +38,15 @@ object Streams {
     val ssc = new StreamingContext(sc, Milliseconds(interval))
     if (checkpoint.nonEmpty) ssc.checkpoint(checkpoint)
 
-    def ones = new Feed(ssc, _ => sc.textFile(words, 2)).flatMap(_.split(" ")).map((_, 1L))
+    def feed[T: ClassTag](make: Int => RDD[T]) = new Feed(ssc, (0 until warmUp + batches).map(make))
+    def ones = feed(_ => sc.textFile(words, 2)).flatMap(_.split(" ")).map((_, 1L))
     val numbers: DStream[Long] = job match {
       case "window" | "held" =>
         ones.reduceByKeyAndWindow((a: Long, b: Long) => a + b, Milliseconds(10 * interval), Milliseconds(interval)).map(_._2)
       case "state" => ones.mapWithState(StateSpec.function(tally _))
-      case "empty" => new Feed(ssc, _ => sc.range(0, 10, 1, 2)).map(n => (n % 3, 1L)).reduceByKey(_ + _).map(_._2)
+      case "empty" => feed(_ => sc.range(0, 10, 1, 2)).map(n => (n % 3, 1L)).reduceByKey(_ + _).map(_._2)
       case "touched" =>
-        new Feed(ssc, batch => sc.range(1000L * batch, 1000L * (batch + 1), 1, 2))
+        feed(batch => sc.range(1000L * batch, 1000L * (batch + 1), 1, 2))
           .map(n => (s"key ${n * 7919 % keys}", 1L))
           .mapWithState(StateSpec.function(tally _).initialState(sc.range(0, keys, 1, 2).map(n => (s"key $n", 0L))))
     }
