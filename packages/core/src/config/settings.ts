@@ -76,6 +76,10 @@ function schedulerMode(text: string, key: string): "FIFO" | "FAIR" {
 
 const text = (value: string): string => value;
 
+function listOf(separator: string | RegExp): (text: string) => readonly string[] {
+  return (list) => list.split(separator).filter(Boolean);
+}
+
 /** `size` gives bytes and `time` milliseconds. Their third argument is what a number without a unit is multiplied by. */
 export const settingParsers = Object.freeze({
   text,
@@ -100,17 +104,17 @@ export const SETTINGS = {
   "spark.locality.wait": { fallback: "3s", parse: milliseconds },
   "spark.cleaner.periodicGC.interval": { fallback: "30min", parse: (time, key) => milliseconds(time, key) || Infinity },
   "spark.driver.maxResultSize": { fallback: "1g", parse: (size, key) => parseSize(size, key, 1) || Infinity },
-  "spark.files": { fallback: undefined, parse: (list) => list.split(",").filter(Boolean) },
+  "spark.files": { fallback: undefined, parse: listOf(",") },
   "spark.ui.showConsoleProgress": { fallback: "true", parse: boolean },
   "spark.ui.enabled": { fallback: "false", parse: boolean },
   "spark.eventLog.enabled": { fallback: "false", parse: boolean },
   "firesteel.fastGlobals": { fallback: "true", parse: boolean },
   "firesteel.stop.timeout": { fallback: "60s", parse: milliseconds },
-  "firesteel.modules": { fallback: "", parse: (list) => list.split(",").filter(Boolean) },
+  "firesteel.modules": { fallback: "", parse: listOf(",") },
   "firesteel.task.timeout": { fallback: "0", parse: (time, key) => milliseconds(time, key) || undefined },
   "firesteel.files.commitLease": { fallback: "10s", parse: milliseconds },
   "firesteel.fileSystems.discover": { fallback: "false", parse: boolean },
-  "firesteel.executor.nodeOptions": { fallback: "", parse: (flags) => flags.split(/\s+/).filter(Boolean) },
+  "firesteel.executor.nodeOptions": { fallback: "", parse: listOf(/\s+/) },
 } as const satisfies Record<string, Setting<unknown>>;
 
 /** The value of each setting. One with no fallback may be undefined. */
@@ -118,6 +122,9 @@ export type SettingValues<Declared extends Record<string, Setting<unknown>>> = {
   readonly [K in keyof Declared]:
     ReturnType<Declared[K]["parse"]> | (Declared[K] extends { fallback: string } ? never : undefined);
 };
+
+/** Every job and every task reads several, and nearly always finds the same text. */
+const lastRead = new Map<string, { readonly text: string | undefined; readonly value: unknown }>();
 
 function valueOf(setting: Setting<unknown>, key: string, given: string | undefined): unknown {
   const value = given ?? setting.fallback;
@@ -128,7 +135,10 @@ export function readSetting<K extends keyof typeof SETTINGS>(
   settings: Settings,
   key: K,
 ): SettingValues<typeof SETTINGS>[K] {
-  return valueOf(SETTINGS[key], key, settings[key]) as never;
+  const text = settings[key];
+  let last = lastRead.get(key);
+  if (!last || last.text !== text) lastRead.set(key, (last = { text, value: valueOf(SETTINGS[key], key, text) }));
+  return last.value as never;
 }
 
 const namespaceOf = (key: string): string | undefined => /^firesteel\.[^.]+/.exec(key.toLowerCase())?.[0];

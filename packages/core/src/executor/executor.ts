@@ -11,6 +11,7 @@ import {
 } from "@firesteel/closure/internal";
 import {
   currentTypes,
+  decodeMessage,
   decodeValue,
   encodeValue,
   FiresteelError,
@@ -126,7 +127,7 @@ export class Executor {
 
   private async load(request: TaskRequest): Promise<Program> {
     let program = this.programs.get(request.programId);
-    if (!program) this.programs.set(request.programId, (program = decodeValue(await request.program()) as Program));
+    if (!program) this.programs.set(request.programId, (program = decodeMessage(await request.program()) as Program));
     return program;
   }
 

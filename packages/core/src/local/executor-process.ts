@@ -59,12 +59,12 @@ export class ExecutorProcess implements Slot {
     return this.child.killed;
   }
 
-  start({ stage, partition, attemptNumber, writes }: Launch): void {
+  start({ stage, partition, attemptNumber, writes, buckets }: Launch): void {
     const { programId } = stage;
     const program = programId === this.lastProgramId ? undefined : stage.program();
     this.send({
       type: "task",
-      order: { programId, program, payload: stage.payload(partition), partition, attemptNumber, writes },
+      order: { programId, program, payload: stage.payload(partition), partition, attemptNumber, writes, buckets },
     });
     this.lastProgramId = programId;
   }

@@ -97,7 +97,9 @@ export class LocalBackend implements Backend {
     if (kind === "broadcast") return;
     this.scheduler.outputs.release(kind, id);
     if (kind === "cache") this.scheduler.locations.release(id);
-    remove((kind === "cache" ? cacheFolder : shuffleFolder)(this.directory, id));
+    const folder = (kind === "cache" ? cacheFolder : shuffleFolder)(this.directory, id);
+    // Most have none, and `remove` finds that out by an exception.
+    if (existsSync(folder)) remove(folder);
   }
 
   /** A stream does this in every batch, so the disk is not waited for. The name is free at once for the next writer. */

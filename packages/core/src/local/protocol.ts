@@ -1,7 +1,7 @@
 // What a driver and the executors of its machine say to each other, and how.
 import type { Duplex } from "node:stream";
 import type { Coverage } from "@firesteel/closure/internal";
-import { ByteWriter, decodeValue, ValueWriter } from "@firesteel/values/internal";
+import { decodeMessage, encodeMessage } from "@firesteel/values/internal";
 import type { BlockKind, TaskOutcome } from "../contracts/backend.js";
 import type { TaskMetrics } from "../contracts/events.js";
 
@@ -21,23 +21,30 @@ export interface TaskOrder {
   readonly partition: number;
   readonly attemptNumber: number;
   readonly writes?: { readonly id: number; readonly numPartitions: number };
+  /** Some of what the task would ask for first. */
+  readonly buckets?: readonly BucketIndex[];
 }
 
-/** Where one task's blocks lie in its executor's file of the shuffle. */
+/** Where one task's blocks lie: in its executor's file of the shuffle, or in `bytes` if they are very few. */
 export interface MapOutput {
   /** The bucket of each block, in the order of their writing. An empty bucket has none. */
   readonly buckets: Uint32Array;
   /** The offset, length and checksum of each block. */
   readonly extents: Float64Array;
+  readonly bytes?: Uint8Array;
 }
 
 /** Where all blocks of one bucket lie. */
 export interface BucketIndex {
+  readonly shuffleId: number;
+  readonly bucket: number;
   /** How often the shuffle had lost output when this was given. */
   readonly epoch: number;
   readonly writers: readonly string[];
   /** For each block, the index of its writer and then its offset, length and checksum. */
   readonly extents: Float64Array;
+  /** The blocks that lie in no file, in their order. Their writer is -1. */
+  readonly held: readonly Uint8Array[];
 }
 
 /** The files of a shuffle that a task found missing or damaged. */
@@ -96,11 +103,9 @@ export class Channel<In, Out> {
   }
 
   send(message: Out): void {
-    const out = new ByteWriter(1024);
-    out.length = HEADER;
-    new ValueWriter(out).write(message);
-    out.buffer.writeUIntLE(out.length - HEADER, 0, HEADER);
-    this.stream.write(out.view());
+    const bytes = encodeMessage(message, HEADER);
+    bytes.writeUIntLE(bytes.length - HEADER, 0, HEADER);
+    this.stream.write(bytes);
   }
 
   private take(chunk: Buffer): void {
@@ -109,7 +114,7 @@ export class Channel<In, Out> {
     let bytes = this.chunks.length === 1 ? chunk : Buffer.concat(this.chunks);
     const messages: In[] = [];
     while (bytes.length >= (this.needed = bytes.length < HEADER ? HEADER : HEADER + bytes.readUIntLE(0, HEADER))) {
-      messages.push(decodeValue(bytes.subarray(HEADER, this.needed)) as In);
+      messages.push(decodeMessage(bytes.subarray(HEADER, this.needed)) as In);
       bytes = bytes.subarray(this.needed);
     }
     this.chunks = bytes.length === 0 ? [] : [bytes];

@@ -150,7 +150,7 @@ export class Scheduler {
     const { stage, shuffle } = run;
     const attempt = run.history(partition).attempts++;
     const writes = shuffle && { id: shuffle.id, numPartitions: shuffle.numPartitions };
-    slot.start({ stage, partition, attemptNumber: attempt, writes });
+    slot.start({ stage, partition, attemptNumber: attempt, writes, buckets: this.outputs.bucketsOf(stage, partition) });
     const info = { jobId: job.job.id, stageId: stage.id, partition, attempt, executorId: slot.id };
     this.idle.delete(slot);
     const { clock, taskTimeout } = this.options;

@@ -8,6 +8,7 @@ export interface Launch {
   readonly partition: number;
   readonly attemptNumber: number;
   readonly writes: TaskOrder["writes"];
+  readonly buckets: TaskOrder["buckets"];
 }
 
 /** An executor, which runs one task at a time. A task that was started ends, or else its executor does. */

@@ -24,6 +24,8 @@ interface BlocksByBucket {
   readonly positions: Uint32Array;
 }
 
+const BUCKETS_AHEAD = 4;
+
 export const keyOf = ({ kind, id }: Pick<Shuffle | Cache, "kind" | "id">): string => `${kind} ${id}`;
 
 /** The driver's index of all shuffle output, and of what was computed from which. */
@@ -94,14 +96,24 @@ export class ShuffleOutputs {
     const outputs = entry.outputs as MapOutput[];
     const { starts, partitions, positions } = (entry.byBucket ??= sortByBucket(outputs, entry.numBuckets));
     const writers: string[] = [];
+    const held: Uint8Array[] = [];
     const index = new Float64Array((starts[bucket + 1] - starts[bucket]) * 4);
     for (let at = starts[bucket], to = 0; at < starts[bucket + 1]; at++) {
       const partition = partitions[at];
+      const { extents, bytes } = outputs[partition];
       const writer = writers.indexOf(entry.writers[partition]);
-      index[to++] = writer < 0 ? writers.push(entry.writers[partition]) - 1 : writer;
-      for (let field = 0; field < 3; field++) index[to++] = outputs[partition].extents[positions[at] * 3 + field];
+      index[to++] = bytes ? -1 : writer < 0 ? writers.push(entry.writers[partition]) - 1 : writer;
+      for (let field = 0; field < 3; field++) index[to++] = extents[positions[at] * 3 + field];
+      if (bytes) held.push(Buffer.from(bytes.buffer, bytes.byteOffset + index[to - 3], index[to - 2]));
     }
-    return { epoch: entry.epoch, writers, extents: index };
+    return { shuffleId: id, bucket, epoch: entry.epoch, writers, extents: index, held };
+  }
+
+  /** The first few buckets that a task is sure to read. Sending them with it saves it a question each. */
+  bucketsOf(stage: Computation, partition: number): BucketIndex[] | undefined {
+    if (!stage.inputs.some(({ kind }) => kind === "shuffle")) return undefined;
+    const reads = stage.reads(partition).filter(({ input }) => input.kind === "shuffle");
+    return reads.slice(0, BUCKETS_AHEAD).flatMap((read) => this.bucket(read.input.id, read.partition) ?? []);
   }
 
   /** Forgets all that lay in the lost files, unless the news is from before the last loss. */

@@ -28,7 +28,8 @@ const cache = new CacheStore(options.cacheBytes, options.directory, ({ cache: { 
   channel.send({ type: "cache", news: { id, rddId, partition, ...sizes } }),
 );
 const awaitingAnswers: ((answer: unknown) => void)[] = [];
-let running: AbortController | undefined;
+/** Serves task after task, until one is cancelled: a signal is dear to make. */
+let running = new AbortController();
 let lastProgramId = -1;
 
 function ask(question: Question): Promise<unknown> {
@@ -39,13 +40,14 @@ function ask(question: Question): Promise<unknown> {
 async function run(order: TaskOrder): Promise<TaskEnding> {
   if (order.programId !== lastProgramId) executor.release("program", lastProgramId);
   lastProgramId = order.programId;
-  const blocks = new LocalBlocks(options, order.writes, cache, ask);
+  if (running.signal.aborted) running = new AbortController();
+  const blocks = new LocalBlocks(options, order, cache, ask);
   let nextProgress = performance.now() + PROGRESS_MILLIS;
   let outcome = await executor.run({
     ...order,
     blocks,
     program: () => order.program!,
-    signal: (running = new AbortController()).signal,
+    signal: running.signal,
     progress(metrics) {
       if (performance.now() < nextProgress) return;
       nextProgress = performance.now() + PROGRESS_MILLIS;
@@ -75,7 +77,7 @@ function receive(message: ToWorker): void {
     case "task":
       return void run(message.order).then((ending) => channel.send({ type: "done", ending, coverage: takeCoverage() }));
     case "cancel":
-      return running?.abort();
+      return running.abort();
     case "answer":
       return awaitingAnswers.shift()!(message.answer);
     case "release":

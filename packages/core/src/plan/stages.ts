@@ -1,6 +1,6 @@
 // Cuts a settled plan into the stages, shuffles and caches of the Backend contract.
 import { StageClassesBuilder } from "@firesteel/closure/internal";
-import { encodeValue } from "@firesteel/values/internal";
+import { encodeMessage, encodeValue } from "@firesteel/values/internal";
 import type { BlockRef, BroadcastBlock, Cache, Shuffle, Stage } from "../contracts/backend.js";
 import { type NodeSpec, type PartitionSpec, payloadKey, type Program } from "../executor/program.js";
 import { uniqueId } from "../files/format-context.js";
@@ -69,7 +69,7 @@ export class JobGraph {
         return nodes().some(({ body }) => body.work.op === "roundRobin");
       },
       programId: root.owner.nextId("program"),
-      program: once(() => encodeValue(program())),
+      program: once(() => encodeMessage(program())),
       payload: (partition) => this.payload([last, partition], indexes()),
       broadcasts: (): readonly BroadcastBlock[] => shared().broadcasts,
       reads: (partition) => this.blocksOf([last, partition]),

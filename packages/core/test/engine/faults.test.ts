@@ -64,7 +64,7 @@ describe("with retries", () => {
     const calls = world.sc.longAccumulator();
     const sums = world.sc
       .range(0, 3000, 1, 4)
-      .map((x) => (calls.add(1), [x % 100, x]))
+      .map((x) => (calls.add(1), [x % 1000, x]))
       .reduceByKey((a, b) => a + b);
     const kept = sums.mapValues((sum) => sum + 1).persist(StorageLevel.DISK_ONLY);
     const before = await kept.collect();
@@ -74,6 +74,20 @@ describe("with retries", () => {
     expect(await kept.collect()).toEqual(before);
     expect(calls.value).toBe(3000);
     kept.unpersist();
+  });
+
+  test("a small shuffle needs no file, and one with small and large tasks keeps its order", async () => {
+    const before = filesOf("shuffle-");
+    const pairs = (sizes) =>
+      world.sc
+        .parallelize(sizes, sizes.length)
+        .flatMap((n) => Array.from({ length: n }, (_, i) => [i % 3, `${n} ${i}`]));
+    expect(await pairs([5, 0, 7]).partitionBy(3).count()).toBe(12);
+    expect(filesOf("shuffle-").filter((path) => !before.includes(path))).toEqual([]);
+    // Those around 200 outgrow the limit with their second or third block, behind what others have written.
+    const mixed = pairs([5, 3000, 150, 200, 0, 250, 7, 300, 1]);
+    const all = await mixed.collect();
+    expect(await mixed.partitionBy(3).glom().collect()).toEqual(ints(3).map((at) => all.filter(([key]) => key === at)));
   });
 
   test("a repartition of records in random order loses none when its files go in mid-job", async () => {

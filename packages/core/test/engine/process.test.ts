@@ -47,5 +47,5 @@ onPosix.each(["SIGINT", "SIGTERM", "SIGKILL"])("%s ends executors that spin", as
 test("shuffle files and cached blocks go with their RDD", async () => {
   const run = driver("forgets");
   await run.ended;
-  expect(run.stdout).toContain("blocks 3 1 100");
+  expect(run.stdout).toContain("blocks 3 1 10000");
 });
