@@ -36,7 +36,7 @@ export {
   type StageClasses,
   type TaskClasses,
 } from "./read/task-classes.js";
-export { blame, callSite, fileOfSite, parseFrame, withCallSite } from "./stacks/call-site.js";
+export { blame, callSite, fileOfSite, parseFrame, siteIfAsked, withCallSite } from "./stacks/call-site.js";
 
 /* eslint-disable @typescript-eslint/no-require-imports -- few programs need these, and every start would pay for them */
 export const listing = (): typeof import("./modules/driver.js") => require("./modules/driver.js");
@@ -56,6 +56,11 @@ export function capture(value: unknown, site: CallSite): Captured {
 /** Captures a function that calls `object[name]`. Of an object of the user's, only what that method uses travels. */
 export function captureMethod(object: object, name: string, site: CallSite): Captured {
   return remembered([object, name], site, () => capturing().captureMethod(object, name, site));
+}
+
+/** Loads and warms up what the first capture needs, for a process that has nothing else to do. */
+export function prepareToCapture(): void {
+  capturing().prepare();
 }
 
 /** Makes a fresh copy of what was captured. Code is compiled once, and a class stays the same class. */

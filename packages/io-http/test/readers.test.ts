@@ -1,8 +1,8 @@
 import { brotliCompressSync, createGzip } from "node:zlib";
-import type { BadMessage } from "@firesteel/streaming";
+import { type BadMessage } from "@firesteel/streaming";
 import { ndjsonReceiver, sseReceiver, webSocketReceiver } from "@firesteel/io-http";
 import fc from "fast-check";
-import { useReceivers } from "../../../tools/testing/receivers.js";
+import { until, useReceivers } from "../../../tools/testing/receivers.js";
 import { LineCutter } from "../src/lines.js";
 import { EVENTS, type Handlers, queryOf, serve } from "./servers.js";
 
@@ -188,15 +188,12 @@ describe("a WebSocket", () => {
   });
 
   test("is pinged while it is quiet, and left when it does not answer", async () => {
-    let isDeaf = false;
-    const { wsUrl } = await server({
-      ws(_, socket) {
-        let pings = 0;
-        if (isDeaf) return socket.send("again");
-        socket.on("ping", () => ++pings === 3 && ((isDeaf = true), socket.pause()));
-      },
+    let pings = 0;
+    const { wsUrl, requests } = await server({
+      ws: (_, socket, at) => (at ? socket.send("again") : socket.on("ping", () => ++pings === 3 && socket.pause())),
     });
-    expect(await (await start(webSocketReceiver(wsUrl, { stallTimeoutMs: 200 }))).receive(1)).toEqual(["again"]);
-    expect(warnings[0]).toMatch(/nothing for stallTimeoutMs/);
+    await (await start(webSocketReceiver(wsUrl, { stallTimeoutMs: 200 }))).receive(1);
+    await until(() => requests.length > 1);
+    expect([pings, warnings[0]]).toEqual([3, expect.stringMatching(/nothing for stallTimeoutMs/)]);
   });
 });

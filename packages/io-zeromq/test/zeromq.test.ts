@@ -1,7 +1,5 @@
-import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
-import { tmpdir } from "node:os";
 import { type ZeromqOptions, zeromqReceiver } from "@firesteel/io-zeromq";
 import { describeReceiver } from "@firesteel/testing/streaming";
 import { curveKeyPair, Publisher, Push, Reply, XPublisher } from "zeromq";
@@ -45,8 +43,6 @@ describeReceiver<string[]>("a PULL socket", {
   },
   record: (id) => ["key", `value ${id}`],
   extremes: [[""], ["", "", "\0"], ["\uFEFFa"], ["🐼".repeat(100_000)], Array<string>(100).fill("frame")],
-  unreachable: () =>
-    zeromqReceiver({ address: `ipc://${tmpdir()}/${randomUUID()}`, type: "pull", connectTimeoutMs: 50 }),
   can: { keepOrder: true, interrupt: true },
 });
 

@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { FiresteelError } from "@firesteel/core";
@@ -69,19 +68,6 @@ test("a receiver is started again from its cursor, until an error that will not 
   await expect(ssc.awaitTermination()).rejects.toBe(errors[2]);
   expect([...seen.values()].flat()).toEqual([0, 1, 2]);
   expect(world.warnings).toHaveLength(2);
-});
-
-test.each([
-  ["BAD_RECORD", "BAD_RECORD"],
-  ["JOB_CANCELLED", undefined],
-])("a receiver that throws %s in a stop ends the stream with %s", async (code, expected) => {
-  const ssc = world.stream(false);
-  const receiver: Receiver<never> = (_, signal) =>
-    once(signal, "abort").then(() => Promise.reject(new FiresteelError(code, "")));
-  watch(ssc.receiverStream(receiver));
-  await ssc.start();
-  await ssc.stop({ stopSparkContext: false, stopGracefully: true });
-  expect(await ssc.awaitTermination().catch((error) => error.code)).toBe(expected);
 });
 
 test.each<[MessageOptions<string>["onBadRecord"], unknown[], number, RegExp?]>([

@@ -6,7 +6,7 @@ import { classOf, type Constructor, isObject, isStandardGlobal, load, mainGlobal
 import { internalsOf } from "../v8/inspector.js";
 import { listedModules } from "../v8/scripts.js";
 import "./intrinsics.js";
-import { indexListed, listedName } from "./listed.js";
+import { listedName } from "./listed.js";
 import { importSync, ownExports, PROMISIFIED, VARIABLE } from "./modules.js";
 
 // An index from each thing that an executor can find for itself to its name. It grows in steps, cheapest first, and
@@ -76,9 +76,8 @@ export function loadedBuiltins(): Name[] {
 
 let builtinsSeen = 0;
 
-/** Adds the modules that have been loaded since the last call. */
+/** Adds the modules that have been loaded since the last call. That takes a look at each module of the process. */
 export function indexLoadedModules(userFile: () => string | undefined): void {
-  indexListed();
   if (once("globals")) {
     for (const realm of realms) for (const key of GLOBAL_OBJECTS) add(realm[key], { ...GLOBALS, path: [key] });
     add(mainGlobal.process.env, { ...GLOBALS, path: ["process", "env"] });

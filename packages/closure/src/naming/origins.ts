@@ -5,6 +5,7 @@ import { fileOfSite } from "../stacks/call-site.js";
 import { type Internals, internalsOf } from "../v8/inspector.js";
 import { listedScript, nearbyScript, type Script } from "../v8/scripts.js";
 import { deepBuiltinName } from "./deep-builtins.js";
+import { indexListed } from "./listed.js";
 import { indexBuiltins, indexEsmPackage, indexLoadedModules, knownName } from "./names.js";
 
 /** Where a function comes from, which decides how it travels. */
@@ -26,6 +27,7 @@ export interface Written {
 export class Origins {
   private readonly functions = new Map<object, Origin>();
   private indexed = false;
+  private hasListed = false;
 
   constructor(private readonly site: CallSite | undefined) {}
 
@@ -34,6 +36,13 @@ export class Origins {
   nameOf(value: object | symbol): Name | undefined {
     if (!this.indexed) indexLoadedModules(this.userFile);
     this.indexed = true;
+    return this.nameSoFar(value);
+  }
+
+  /** Misses the modules that have been loaded since some capture last looked. */
+  private nameSoFar(value: object | symbol): Name | undefined {
+    if (!this.hasListed) indexListed();
+    this.hasListed = true;
     return knownName(value);
   }
 
@@ -60,15 +69,16 @@ export class Origins {
 
   /** Each step costs more than the one before. */
   private find(fn: object): Origin {
-    const name = this.nameOf(fn);
+    const known = this.nameSoFar(fn);
     // The user may have put a function of their own into an object that a package exports.
-    const trusted = name && (!/commonjs|esm/.test(name.kind) || isFiresteelFile(name.module));
-    if (trusted) return { is: "named", name };
+    const trusted = known && (!/commonjs|esm/.test(known.kind) || isFiresteelFile(known.module));
+    if (trusted) return { is: "named", name: known };
 
     const internals = internalsOf(fn);
     const scriptId = internals.location?.scriptId;
     let script = scriptId === undefined ? undefined : nearbyScript(scriptId);
     if (script && this.isUsers(script)) return { is: "user", internals, script };
+    const name = this.nameOf(fn);
     if (name) return { is: "named", name };
     if (script && isFiresteelFile(script.file)) return { is: "package", internals, script };
 

@@ -68,6 +68,16 @@ export function callSite(operation: string, callee: Callee = callSite): CallSite
   return new StackSite(operation, standIn ?? callee);
 }
 
+/** For a frequent call that needs its site only for an error about its arguments. It is right while that call runs. */
+export function siteIfAsked(operation: string): CallSite {
+  return {
+    operation,
+    get location() {
+      return callSite(operation).location;
+    },
+  };
+}
+
 /** The RDDs and actions that `body` makes, up to its first `await`, have the location of `site` in errors and the UI. */
 export function withCallSite<T>(site: CallSite, body: () => T): T {
   const outer = standIn;

@@ -110,7 +110,27 @@ function internalList<T>(properties: Properties, name: string): T[] {
   return Array.from((internal(properties, name) ?? []) as ArrayLike<T>);
 }
 
+const locations = new WeakMap<object, Location>();
+
+/** A function never moves, so for one that was seen before V8 is asked only if the scopes are needed. */
 export function internalsOf(fn: object): Internals {
+  const location = locations.get(fn);
+  if (!location) {
+    const internals = askAbout(fn);
+    if (internals.location && !internals.bound) locations.set(fn, internals.location);
+    return internals;
+  }
+  let scopes: readonly Scope[] | undefined;
+  return {
+    location,
+    bound: undefined,
+    get scopes() {
+      return (scopes ??= askAbout(fn).scopes);
+    },
+  };
+}
+
+function askAbout(fn: object): Internals {
   return withProperties(fn, (properties) => {
     const target = internal(properties, "[[TargetFunction]]");
     return {

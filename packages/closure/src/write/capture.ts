@@ -1,5 +1,5 @@
 import { digest } from "../base/digest.js";
-import { type Constructor, sourceOf } from "../base/realm.js";
+import { type Constructor, load, sourceOf } from "../base/realm.js";
 import { isExecutor } from "../base/role.js";
 import { type CallSite, type Captured, type Handle, type Lineage, type Section, TRAVELS_AS } from "../base/shipment.js";
 import { Origins } from "../naming/origins.js";
@@ -9,6 +9,7 @@ import { inheritedAt, mergeLineages, NO_LINEAGE, noteFound } from "../read/linea
 import { Recipe } from "../read/recipes.js";
 import { currentClasses } from "../read/task-classes.js";
 import { explain, Unshippable } from "../stacks/unshippable.js";
+import { syntaxOf } from "../syntax/syntax.js";
 import { Use } from "../syntax/uses.js";
 import { sharingDebugger } from "../v8/scripts.js";
 import { warnOfComparisons } from "./comparisons.js";
@@ -127,6 +128,11 @@ function explained(site: CallSite, write: Write, root?: unknown): Captured {
   } catch (error) {
     throw explain(error, site);
   }
+}
+
+export function prepare(): void {
+  syntaxOf("(record) => record.field + variable");
+  if (process.features.inspector) load("node:inspector");
 }
 
 export function capture(value: unknown, site: CallSite): Captured {

@@ -97,6 +97,7 @@ function substitute({ free: { name }, value, scope }: Binding, file: string): un
 
 /** The current values of the names that a function does not declare, without the globals that every process has. */
 export function bindingsOf(fn: object, syntax: Syntax, origin: Written): Binding[] {
+  if (syntax.free.length === 0) return [];
   const { scopes, location } = origin.internals;
   const global = scopes.at(-1)?.object ?? globalThis;
   const place = `${location?.scriptId}:${location?.lineNumber}:${location?.columnNumber}`;

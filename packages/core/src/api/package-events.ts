@@ -1,5 +1,5 @@
 // The events that packages emit: their own, and those from which the UI draws their tabs.
-import { callSite, type CallSite } from "@firesteel/closure/internal";
+import { callSite, type CallSite, siteIfAsked } from "@firesteel/closure/internal";
 import type { TabCells, TabColumn, TabLayout } from "../contracts/events.js";
 import { invalidArgument } from "./arguments.js";
 import { engineOf } from "./driver-access.js";
@@ -22,7 +22,7 @@ function asJson<T>(site: CallSite, data: T): T {
 
 /** Gives listeners and the event log `{ type: "packageEvent", name, data }`. `name` is such as "sql.queryEnd". */
 export function emitEvent(sc: SparkContext, name: string, data: object): void {
-  const site = callSite("emitEvent");
+  const site = siteIfAsked("emitEvent");
   if (!isText(name) || !/^[\w-]+(\.[\w-]+)+$/.test(name))
     throw invalidArgument(site, 'a name such as "sql.start"', name);
   engineOf(site, sc).emit("packageEvent", { name, data: asJson(site, data) });

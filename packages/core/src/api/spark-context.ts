@@ -1,5 +1,12 @@
 import { inspect } from "node:util";
-import { callSite, type CallSite, type Refusal, STAYS_ON_DRIVER, useCount } from "@firesteel/closure/internal";
+import {
+  callSite,
+  type CallSite,
+  type Refusal,
+  siteIfAsked,
+  STAYS_ON_DRIVER,
+  useCount,
+} from "@firesteel/closure/internal";
 import { FiresteelError, type TypeRegistration } from "@firesteel/values/internal";
 import { checkOptions } from "../config/check-options.js";
 import { loadPackage } from "../config/optional-packages.js";
@@ -276,7 +283,7 @@ export class SparkContext implements AsyncDisposable {
 
   /** Calls `f` and gives what it returns. Every action that it starts, after an `await` too, belongs to the group. */
   withJobGroup<T>(group: JobGroupOptions, f: () => T): T {
-    const site = callSite("withJobGroup");
+    const site = siteIfAsked("withJobGroup");
     if (typeof group !== "object" || group === null) throw invalidArgument(site, 'a group such as { id: "a" }', group);
     const { signal, ...names } = group;
     checkOptions("withJobGroup", names, { id: "string", description: "string", pool: "string" });

@@ -1,4 +1,4 @@
-import { callSite, type CallSite, capture, type Shipment } from "@firesteel/closure/internal";
+import { callSite, type CallSite, capture, prepareToCapture, type Shipment } from "@firesteel/closure/internal";
 import { FiresteelError } from "@firesteel/values/internal";
 import { readSetting, type Settings } from "../config/settings.js";
 import {
@@ -183,6 +183,8 @@ export class Engine implements PlanOwner, FormatEnvironment {
     });
     const ended: Promise<unknown> = running.catch(() => {}).then(() => this.jobs.delete(ended));
     this.jobs.set(ended, node);
+    // The first job mostly has to wait for executors.
+    if (job.id === 0) prepareToCapture();
     return running;
   }
 

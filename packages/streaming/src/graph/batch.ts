@@ -1,7 +1,10 @@
 import { type RDD, type SparkContext, StorageLevel } from "@firesteel/core";
-import { dropShufflesSince } from "@firesteel/core/extension";
+import { callSite, dropShufflesSince, withCallSite } from "@firesteel/core/extension";
 import type { Plan } from "../checkpoint/format.js";
 import type { StreamNode } from "./node.js";
+
+/** For an RDD that nobody sees, which saves each batch a stack trace. */
+const NOWHERE = callSite("batch");
 
 /** When streams are due. */
 export interface Rhythm {
@@ -25,7 +28,7 @@ export class Batch {
     private readonly rhythm: Rhythm,
   ) {
     this.time = plan.time;
-    this.first = sc.emptyRDD();
+    this.first = withCallSite(NOWHERE, () => sc.emptyRDD());
   }
 
   /** The first time from now on at which a stream has an RDD. */

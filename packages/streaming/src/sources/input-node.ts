@@ -77,7 +77,8 @@ export abstract class InputNode<Range = unknown> extends Keeper {
     const { time, count, rdd } = this.intake!;
     if (count !== undefined) return count;
     const counts = new Map(this.tallies.value.filter(([at]) => at === time).map(([, partition, n]) => [partition, n]));
-    if (counts.size === 0 || counts.size < (await rdd.getNumPartitions())) return undefined;
+    if (counts.size === 0 || counts.size < (await withCallSite(this.site, () => rdd.getNumPartitions())))
+      return undefined;
     return [...counts.values()].reduce((sum, n) => sum + n, 0);
   }
 }

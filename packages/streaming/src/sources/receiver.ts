@@ -20,8 +20,6 @@ const BLOCK_RECORDS = 1000;
 /** How long a receiver gets to return after its signal. */
 const RETURN_MILLIS = 3000;
 const LONGEST_PAUSE_MILLIS = 10_000;
-/** These count even in a stop, which explains any other error. */
-const BAD_MESSAGES = ["BAD_RECORD", "RECORD_TOO_LARGE"];
 
 /** A cursor as it is stored, with the description of the receiver that gave it. */
 type Bookmark = readonly [description: string | undefined, cursor: unknown];
@@ -150,10 +148,8 @@ export class ReceiverNode extends InputNode<number> {
       try {
         return await this.receiver(this.store, signal, this.bookmark()[1]);
       } catch (error) {
-        const isFinal = error instanceof FiresteelError && !error.retryable;
-        if (isFinal && (!signal.aborted || BAD_MESSAGES.includes(error.code)))
-          return this.runtime.failAfterBatches(error);
         if (signal.aborted) return;
+        if (error instanceof FiresteelError && !error.retryable) return this.runtime.failAfterBatches(error);
         const what = this.receiver.description ?? `The receiver of ${describeSite(this.site)}`;
         warn(
           "RECEIVER_FAILED",
