@@ -11,13 +11,16 @@ import { parseArgs } from "node:util";
 import { kit } from "../kit.mjs";
 
 const number = (value) => ({ type: "string", default: String(value) });
-const { values } = parseArgs({ options: { kills: number(30), outage: number(60), seed: number(1) } });
-export const flags = { kills: Number(values.kills), outage: Number(values.outage) };
+const { values } = parseArgs({
+  options: { kills: number(30), outage: number(60), seed: number(1), copy: { type: "boolean" } },
+});
+export const flags = { kills: Number(values.kills), outage: Number(values.outage), copy: values.copy };
 let seed = Number(values.seed);
 const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
 
 export class Drivers {
   replays = 0;
+  #kills = 0;
   #root = mkdtempSync(join(tmpdir(), "firesteel-soak-"));
   #child;
 
@@ -46,6 +49,7 @@ export class Drivers {
     for (let left = 1 + Math.floor(random() * 2); left > 0; left--) await batch();
     await sleep(random() ** 2 * 500);
     assert.deepEqual(await stop("SIGKILL"), [null, "SIGKILL"]);
+    console.error(`kill ${++this.#kills}`);
   }
 
   /** Lets a driver go on until its lines are `enough`, stops it gracefully, and gives them. */

@@ -1,6 +1,6 @@
-// Kinesis to a stateful count into files, and on to a second stream. The driver is killed at random, across a split and a
-// merge, and then cut off from the server. The files must have each record once, counted in its key's order.
-//   node tools/servers/up.mjs kinesis -- node bench/sources/kinesis.mjs [--kills 30] [--outage 60] [--seed 1]
+// Kinesis to a stateful count into files. The driver is killed at random, across a split and a merge, and then cut off
+// from the server. The files must have each record once, counted in its key's order. --copy also writes a second stream.
+//   node tools/servers/up.mjs kinesis -- node bench/sources/kinesis.mjs [--kills 30] [--outage 60] [--seed 1] [--copy]
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
@@ -31,7 +31,10 @@ const relay = createServer((socket) => {
 await once(relay.listen(0, "127.0.0.1"), "listening");
 const relayPort = relay.address().port;
 const connection = { ...access, endpoint: `http://127.0.0.1:${relayPort}` };
-const drivers = new Drivers({ kinesis: { ...connection, stream: StreamName }, copy: { ...connection, stream: copy } });
+const drivers = new Drivers({
+  kinesis: { ...connection, stream: StreamName },
+  copy: flags.copy && { ...connection, stream: copy },
+});
 
 const stopSending = keepSending(async (numbers) => {
   const Records = numbers.map((n) => ({ PartitionKey: `key${n % KEYS}`, Data: Buffer.from(String(n)) }));
@@ -79,7 +82,7 @@ for (let page; (page = await sdk.getRecords({ ShardIterator })).Records.length >
 }
 assert.equal(
   counts.reduce((a, b) => a + b),
-  sent,
+  flags.copy ? sent : 0,
 );
 const shards = (await sdk.listShards({ StreamName })).Shards.length;
 for (const name of [StreamName, copy]) await sdk.deleteStream({ StreamName: name });
