@@ -1,7 +1,8 @@
 // Installs Firesteel outside the checkout, as a user would. npm needs its registry for that.
-import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { blocksOf, readPage } from "../../docs/markdown.js";
 import { run, useFolders } from "../../testing/command.js";
 import { describeWithServers } from "../../servers/testing/index.js";
 
@@ -84,6 +85,15 @@ describeWithServers(["node20", "node24"], "installed", (programs) => {
       const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
       const tsc = [require.resolve("typescript/bin/tsc"), ...flags, ...nodeTypes, "count.ts", "types.cts"];
       expect((await succeed(app, process.execPath, ...tsc)).stdout).toBe("");
+    });
+
+    test("the manual's tests pass in vitest", async () => {
+      for (const { words, text } of blocksOf(readPage("docs/testing-your-code.md"))) {
+        if (words.file) writeFileSync(join(app, words.file), text);
+      }
+      const flags = ["run", ".test.ts", "--reporter=json", "--testTimeout=60000"];
+      const vitest = await succeed(app, process.execPath, join(ROOT, "node_modules/vitest/vitest.mjs"), ...flags);
+      expect(JSON.parse(vitest.stdout)).toMatchObject({ numPassedTests: 3 });
     });
 
     test("a user's jest tests get a context", async () => {

@@ -5,7 +5,7 @@ import type { SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import type { Unit } from "../base/format.js";
 import { load } from "../base/realm.js";
 import { mapOf } from "./map-stack.js";
-import { type LoadedMap, sourcePath } from "./source-maps.js";
+import { type LoadedMap, sourcePath, textOnDisk } from "./source-maps.js";
 
 const decoded = new WeakMap<LoadedMap, SourceMapSegment[][]>();
 
@@ -20,6 +20,12 @@ export function unitMap({ file, line, column, text }: Unit): string | undefined 
     const start = index === 0 ? column : 0;
     return (decoded.get(map)![line + index] ?? []).filter(([at]) => at >= start && at < start + length);
   });
-  const urls = sources.map((source) => pathToFileURL(sourcePath(map, source)).href);
-  return JSON.stringify({ version: 3, sources: urls, sourcesContent, names, mappings: encode([[], ...lines]) });
+  const paths = sources.map((source) => sourcePath(map, source));
+  return JSON.stringify({
+    version: 3,
+    sources: paths.map((path) => pathToFileURL(path).href),
+    sourcesContent: paths.map((path, index) => sourcesContent?.[index] ?? textOnDisk(path)),
+    names,
+    mappings: encode([[], ...lines]),
+  });
 }

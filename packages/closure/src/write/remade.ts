@@ -71,6 +71,11 @@ export function zodParts(value: object, origins: Origins): [object, unknown, unk
   return [zod.constr, zod.def, additionsTo(value as Schema)];
 }
 
+/** Its compiled checks refer to a registry of the driver's process, so no copy of it would work. */
+export function isArkType(fn: object): boolean {
+  return Reflect.get(fn, " arkKind") === "root";
+}
+
 function isNodes(value: object, origins: Origins): boolean {
   for (let level = Object.getPrototypeOf(value); level !== null; level = Object.getPrototypeOf(level)) {
     const type = classOf(level);

@@ -20,7 +20,7 @@ import { Recipe } from "../read/recipes.js";
 import { MAKE_INSIDE, THROUGH_OWNER, Unshippable } from "../stacks/unshippable.js";
 import type { Use } from "../syntax/uses.js";
 import { hiddenState, withArticle } from "./hidden-state.js";
-import { readableMembers, recipeFor, wrapperRecipe, zodParts } from "./remade.js";
+import { isArkType, readableMembers, recipeFor, wrapperRecipe, zodParts } from "./remade.js";
 import type { Place } from "./sections.js";
 import { type SharedVariable, sharedVariables } from "./sharing.js";
 import { isWeakCollection, type WeakCollection, writeWeakEntries } from "./weak-collections.js";
@@ -233,6 +233,7 @@ export class GraphWriter {
     }
     const origin = this.origins.of(fn);
     if (origin.is === "named") return this.named(fn, origin.name);
+    if (isArkType(fn)) throw new Unshippable("an ArkType type", "Export it from a file, and list that in `modules`.");
     if (origin.is === "bound") return this.bound(fn, origin.bound);
     if (origin.is !== "internal") return writeFunction(this, fn, origin, holder);
     const wrapped = wrapperRecipe(fn, origin.internals);
