@@ -18,18 +18,26 @@ if (!flags.master) throw new Error("Give --master, or run this under `node tools
 // The test cluster's own settings trade speed for a quick start. Both sides get Spark's defaults.
 const { SPARK_CONF_DIR: _quick, ...plain } = process.env;
 const conf = { "firesteel.spark.startTimeout": "200s" };
-const env = { ...plain, FIRESTEEL_CONF: JSON.stringify(conf) };
-const node = (...args) =>
-  execFileSync(process.execPath, [...args, "--master", flags.master], { env, encoding: "utf8", stdio: [0, "pipe", 2] });
+/** What compare.mjs gives PySpark. */
+const TPC_CONF = {
+  "spark.driver.memory": "6g",
+  "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xms2g",
+  "spark.sql.shuffle.partitions": "4",
+  "spark.ui.enabled": "false",
+};
+function node(settings, ...args) {
+  const env = { ...plain, FIRESTEEL_CONF: JSON.stringify({ ...conf, ...settings }) };
+  return execFileSync(process.execPath, [...args, "--master", flags.master], { env, encoding: "utf8", stdio: [0, "pipe", 2] });
+}
 
 if (Number(flags.rows) > 0)
-  process.stdout.write(node(join(import.meta.dirname, "closures.mjs"), "--rows", flags.rows, "--jobs", "udf"));
+  process.stdout.write(node({}, join(import.meta.dirname, "closures.mjs"), "--rows", flags.rows, "--jobs", "udf"));
 else console.log("udf: skipped, as --rows is 0");
 
 if (flags.tpc) {
   const args = ["--suite", "tpch", "--scale", "1", "--peers", "firesteel", "--only", flags.only, "--json"];
   const { report, queries } = JSON.parse(
-    node(join(flags.tpc, "compare.mjs"), ...args)
+    node(TPC_CONF, join(flags.tpc, "compare.mjs"), ...args)
       .trim()
       .split("\n")
       .at(-1),

@@ -218,9 +218,10 @@ describeWithServers(["spark"], "the choice of the engine on a cluster", ({ spark
     const warned = jest.spyOn(process, "emitWarning").mockImplementation();
     const sc = new SparkContext({ master, ...options });
     try {
-      const { session } = SparkSession.builder.sparkContext(sc).config(settings).getOrCreate();
+      const { session, conf } = SparkSession.builder.sparkContext(sc).config(settings).getOrCreate();
       const other = session.kind.engine === "duckdb" ? "spark" : "duckdb";
       expect(() => SparkSession.builder.config("firesteel.sql.engine", other).getOrCreate()).toThrow("is fixed");
+      expect(() => conf.set("firesteel.sql.engine", other)).toThrow("is fixed");
       return [session.kind.engine, ...warned.mock.calls.map(([message]) => /since (.*)\. To choose/.exec(message)[1])];
     } finally {
       warned.mockRestore();

@@ -1,5 +1,6 @@
 import type { Session } from "../session/session.js";
 import { atCall, text, wrongArgument } from "./arguments.js";
+import { checkEngine } from "./engines.js";
 
 export type ConfigValue = string | number | bigint | boolean;
 
@@ -21,7 +22,11 @@ export class RuntimeConfig {
 
   /** A `spark.sql.*` setting that would change answers is followed or refused, never ignored. */
   set(key: string, value: ConfigValue): void {
-    this.#session.settings = atCall("conf.set", () => this.#session.settings.with([configEntry(key, value)]));
+    this.#session.settings = atCall("conf.set", () => {
+      const entries = new Map([configEntry(key, value)]);
+      checkEngine(this.#session.sc, entries);
+      return this.#session.settings.with(entries);
+    });
   }
 
   /** Without a `fallback`, a setting that has neither a value nor a default is an error. */
