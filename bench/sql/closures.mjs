@@ -68,7 +68,8 @@ const PEERS = {
 const results = {};
 for (const peer of flags.peers.split(",")) {
   results[peer] = await PEERS[peer]();
-  for (const job of names) console.log(`${job}, ${peer}'s rounds: ${results[peer][job].seconds.map((s) => s.toFixed(2)).join(" ")}`);
+  for (const job of names)
+    console.log(`${job}, ${peer}'s rounds: ${results[peer][job].seconds.map((s) => s.toFixed(2)).join(" ")}`);
 }
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 for (const job of names) {

@@ -27,7 +27,11 @@ const TPC_CONF = {
 };
 function node(settings, ...args) {
   const env = { ...plain, FIRESTEEL_CONF: JSON.stringify({ ...conf, ...settings }) };
-  return execFileSync(process.execPath, [...args, "--master", flags.master], { env, encoding: "utf8", stdio: [0, "pipe", 2] });
+  return execFileSync(process.execPath, [...args, "--master", flags.master], {
+    env,
+    encoding: "utf8",
+    stdio: [0, "pipe", 2],
+  });
 }
 
 if (Number(flags.rows) > 0)
