@@ -125,10 +125,10 @@ export function useWorld(program: string) {
 
 export type World = ReturnType<typeof useWorld>;
 
-/** What lies beyond the right edge of the window, but for the graph of stages, which scrolls. */
+/** What lies beyond the right edge of the window, but for the graph, which scrolls, and what an ellipsis cuts off. */
 export function offScreen(page: Page) {
   return page.evaluate<string[]>(`[...document.querySelectorAll("#top *, main *")]
-    .filter((element) => !element.closest(".dag") && element.checkVisibility())
+    .filter((element) => !element.matches(".dag, .dag *, .folded summary *") && element.checkVisibility())
     .filter((element) => element.getBoundingClientRect().right > innerWidth)
     .map((element) => element.outerHTML.slice(0, 100))`);
 }
