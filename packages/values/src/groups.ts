@@ -4,6 +4,9 @@ import type { Column } from "./column-decode.js";
 import { KeyIndex } from "./key-index.js";
 import { Rows } from "./rows.js";
 
+/** For the number of a row's key, and its share of an `Arrangement`. */
+const ROW_BYTES = 12;
+
 /** The rows of key `k` are `order[starts[k]]` up to `order[starts[k + 1]]`, in the order that they came. */
 export interface Arrangement {
   readonly starts: Int32Array;
@@ -19,7 +22,7 @@ export class Groups {
   private numbers = new Int32Array(0);
 
   get bytes(): number {
-    return this.index.bytes + this.keys.bytes + this.values.bytes + this.numbers.byteLength * 2;
+    return this.index.bytes + this.keys.bytes + this.values.bytes + this.keys.length * ROW_BYTES;
   }
 
   add(keys: Column, values: Column): void {

@@ -41,8 +41,9 @@ export class KeyIndex {
   /** Keeps V8 from dropping the reads of `fetch`. */
   private fetched = 0;
 
+  /** The room that the words have yet to grow into takes no memory until it is written. */
   get bytes(): number {
-    return this.ints.bytes + this.slots.byteLength + this.entries.words.byteLength + this.classes.bytes;
+    return this.ints.bytes + this.slots.byteLength + this.end * 4 + this.classes.bytes;
   }
 
   /** A new key gets the next number if `insert` is set, and otherwise -1. */

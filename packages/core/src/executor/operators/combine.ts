@@ -79,13 +79,7 @@ async function* combineAll(
     if (!spill) return yield* inChunks(...last.pairs);
     if (last.pairs[0].length > 0) overflow(last.pairs);
     last = void last.release();
-    for (const { sides } of (spill as HashSpill).buckets()) {
-      yield* mergeAll(
-        site,
-        Flow.ofColumns(task, () => sides[0]),
-        level + 1,
-      );
-    }
+    yield* mergeBuckets(site, spill, level);
   } finally {
     last?.release();
     spill?.delete();
@@ -98,45 +92,56 @@ const FEW_PAIRS = 4096;
 const MAX_REPEATS = 16;
 
 /**
- * Merges running values. If they fit, they wait in their blocks and are merged key by key, so that no key or value lives
- * long enough to cost the collector. Otherwise they go through a table. Both give the same pairs in the same order.
+ * Merges running values. They wait in their blocks and are merged key by key, so that no key or value lives long enough
+ * to cost the collector. Some go through a table instead, which gives the same pairs in the same order.
  */
 async function* mergeAll(site: CombineContext, input: Flow, level: number): AsyncGenerator<Pairs> {
   const { task, operation } = site;
   const side = new BufferedSide(input.columns(operation));
   const claim = task.memory.claim();
+  let spill: HashSpill | undefined;
   try {
-    const reader = await groupAll(side, claim);
-    if (!reader) {
-      claim.release();
-      return yield* combineAll(
-        site,
-        task.pairs(() => side.drain()),
-        undefined,
-        level,
-      );
-    }
-    const { starts } = reader.arrangement;
-    const fn = { merge: (site.code ?? COUNTING)[2], starts, run: 0, row: 0, total: undefined };
-    const runs = task.pairs(() => reader.runs());
-    yield* runs.through({ kind: "mergeRuns", fn, key: site.codeKey, operation }).pairs(operation);
+    const way = await wayToMerge(side, claim);
+    if (way instanceof GroupReader) return yield* mergeRuns(site, way);
+    claim.release();
+    const all = task.pairs(() => side.drain());
+    if (way === "table") return yield* combineAll(site, all, undefined, level);
+    spill = new HashSpill(task, 1, level);
+    for await (const pairs of all.pairs(operation)) spill.add(0, pairs);
+    yield* mergeBuckets(site, spill, level);
   } finally {
     claim.release();
+    spill?.delete();
     await side.close();
   }
 }
 
-/** Reads the side to its end, unless a table turns out to suit it better. */
-async function groupAll(side: BufferedSide, claim: MemoryClaim): Promise<GroupReader | undefined> {
+/** Reads the side to its end, unless it does not fit or a table turns out to suit it better. */
+async function wayToMerge(side: BufferedSide, claim: MemoryClaim): Promise<GroupReader | "table" | "split"> {
   let groups: Groups | undefined;
   for (let added = 0; !side.done;) {
     await side.readMore();
     if (side.length >= FEW_PAIRS) groups ??= new Groups();
     while (groups && added < side.chunks.length) groups.add(...side.chunks[added++]);
-    if (!claim.fits(groups?.bytes ?? side.bytes)) return undefined;
-    if (groups && side.length > groups.index.size * MAX_REPEATS) return undefined;
+    const repeats = groups ? side.length / groups.index.size : Infinity;
+    // If keys hardly repeat, a table would not fit either.
+    if (!claim.fits(groups?.bytes ?? side.bytes)) return repeats < 2 ? "split" : "table";
+    if (groups && repeats > MAX_REPEATS) return "table";
   }
-  return groups && new GroupReader(groups);
+  return groups ? new GroupReader(groups) : "table";
+}
+
+function mergeRuns({ task, code, codeKey, operation }: CombineContext, reader: GroupReader): AsyncIterable<Pairs> {
+  const fn = { merge: (code ?? COUNTING)[2], starts: reader.arrangement.starts, run: 0, row: 0, total: undefined };
+  const runs = task.pairs(() => reader.runs());
+  return runs.through({ kind: "mergeRuns", fn, key: codeKey, operation }).pairs(operation);
+}
+
+async function* mergeBuckets(site: CombineContext, spill: HashSpill, level: number): AsyncGenerator<Pairs> {
+  for (const { sides, indivisible } of spill.buckets()) {
+    const bucket = Flow.ofColumns(site.task, () => sides[0]);
+    yield* indivisible ? combineAll(site, bucket, undefined, level + 1) : mergeAll(site, bucket, level + 1);
+  }
 }
 
 /** Gives each key once, with its final value. */
