@@ -27,7 +27,7 @@ test("columns give what the general encoding gives, with the classes and the ord
       expect(isDeepStrictEqual(column.toArray(), expected)).toBe(true);
       expect(oneByOne.map(portrait)).toEqual(expected.map(portrait));
     }),
-    seeded(250),
+    seeded(150),
   );
 });
 

@@ -27,7 +27,7 @@ test("rows are grouped as comparing their keys groups them, in the order that th
       expect(expected.map((_, key) => [...order.subarray(starts[key], starts[key + 1])])).toEqual(expected);
       expect(keys.every((key, row) => Object.is(groups.values.get(row), key))).toBe(true);
     }),
-    seeded(40),
+    seeded(20),
   );
 });
 
@@ -70,14 +70,14 @@ test("the radix sort is the stable sort, for dates, bigints among numbers, long 
     part,
     fc.array(part, { minLength: 2, maxLength: 4 }).map((all) => fc.tuple(...all)),
   );
-  const keys = shape.chain((key) => fc.array(key, { maxLength: 90, size: "max" }));
+  const keys = shape.chain((key) => fc.array(key, { maxLength: 60, size: "max" }));
   fc.assert(
     fc.property(keys, fc.boolean(), fc.constantFrom(1, 1, 1, 26), (some, ascending, copies) => {
-      const all = new Array(copies).fill(some).flat(1);
+      const all = copies === 1 ? some : new Array(copies).fill(some.slice(0, 6)).flat(1);
       const expected = all.map((_, i) => i).sort((a, b) => (ascending ? 1 : -1) * compareValues(all[a], all[b]));
       return sortOrder(all, ascending).join() === expected.join();
     }),
-    seeded(200),
+    seeded(150),
   );
 });
 

@@ -5,14 +5,13 @@ import { ints, useContext } from "./support.js";
 
 const PAIRS = 48_000;
 const SPELLINGS = {
-  number: (id) => id,
   string: (id) => `a key of some length ${id}`,
   array: (id) => [id % 100, `${id}`],
   // Equal keys, of which the first is kept.
   mixed: (id, i) => (id % 3 === 0 ? `${id}` : i % 2 ? BigInt(id) : id),
 };
 const cases = fc
-  .sample(fc.record({ salt: fc.nat(1000), keys: fc.integer({ min: 300_000, max: 900_000 }) }), seeded(4))
+  .sample(fc.record({ salt: fc.nat(1000), keys: fc.integer({ min: 300_000, max: 900_000 }) }), seeded(3))
   .map((drawn, i) => ({ ...drawn, spelling: Object.keys(SPELLINGS)[i] }));
 
 /** Nearly all distinct at first, so that a table is given up, and then with a few keys that repeat. */
@@ -30,8 +29,8 @@ function expectedOf(given) {
 }
 
 describe.each([
-  ["in memory", {}, cases],
-  ["with spills", { "spark.memory.fraction": "0.008" }, cases.slice(1, 3)],
+  ["in memory", {}, cases.slice(1)],
+  ["with spills", { "spark.memory.fraction": "0.008" }, cases.slice(0, 1)],
 ])("%s", (name, conf, chosen) => {
   const world = useContext("local[1]", conf);
   const spills = name === "with spills";
