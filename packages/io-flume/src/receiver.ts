@@ -46,5 +46,5 @@ export function receiverOf<B>(options: FlumeOptions<B>): Receiver<FlumeEvent<B>>
     failure.signal.throwIfAborted();
   }
 
-  return Object.assign(receive, { check, description });
+  return Object.assign(receive, { check, description, stopsUnlessRetryable: true });
 }

@@ -51,7 +51,7 @@ export function receiverOf<T, Cursor>(protocol: Protocol<T, Cursor>): Receiver<T
     firsts.delete(first);
     return new Run(protocol, store, signal, cursor as Cursor).run(first);
   };
-  return Object.assign(receive, { check, description: protocol.endpoint.description });
+  return Object.assign(receive, { check, description: protocol.endpoint.description, stopsUnlessRetryable: true });
 }
 
 class Run<T, Cursor> {

@@ -69,5 +69,5 @@ export function zeromqReceiver<T = string[]>(options: ZeromqOptions<T>): Receive
       socket.close();
     }
   };
-  return Object.assign(receive, { check, description });
+  return Object.assign(receive, { check, description, stopsUnlessRetryable: true });
 }

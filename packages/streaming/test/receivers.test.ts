@@ -58,16 +58,26 @@ describe("a cursor", () => {
 test("a receiver is started again from its cursor, until an error that will not pass", async () => {
   const ssc = world.stream(false);
   const errors = [new Error("cut"), new FiresteelError("BUSY", "", { retryable: true }), new FiresteelError("NO", "")];
-  const seen = watch(
-    ssc.receiverStream<number, number>(async (store, _signal, cursor = 0) => {
-      await store([cursor], cursor + 1);
-      throw errors[cursor];
-    }),
-  );
+  const receiver: Receiver<number, number> = async (store, _signal, cursor = 0) => {
+    await store([cursor], cursor + 1);
+    throw errors[cursor];
+  };
+  const seen = watch(ssc.receiverStream(Object.assign(receiver, { stopsUnlessRetryable: true })));
   await ssc.start();
   await expect(ssc.awaitTermination()).rejects.toBe(errors[2]);
   expect([...seen.values()].flat()).toEqual([0, 1, 2]);
   expect(world.warnings).toHaveLength(2);
+});
+
+test("a receiver that does not ask otherwise is started again after any error", async () => {
+  const ssc = world.stream(false);
+  let runs = 0;
+  const again = new Promise<void>((resolve) => {
+    watch(ssc.receiverStream(async () => (runs++ > 0 ? resolve() : Promise.reject(new FiresteelError("NO", "")))));
+  });
+  await ssc.start();
+  await Promise.race([again, ssc.awaitTermination()]);
+  expect(runs).toBe(2);
 });
 
 test.each<[MessageOptions<string>["onBadRecord"], unknown[], number, RegExp?]>([

@@ -55,8 +55,7 @@ export type Store<T, Cursor = unknown> = (records: T[], cursor?: Cursor) => Prom
 
 /**
  * A source that is handed its records. It runs on the driver until `signal` is aborted. If it returns, it has no more.
- * If it throws, it is started again, with back-off. But a `FiresteelError` that is not `retryable` stops the stream,
- * once the batches have taken what was stored.
+ * If it throws, it is started again, with back-off.
  *
  * `cursor` is the last that `store` has taken, in this process or, with a checkpoint directory, in an earlier one.
  */
@@ -72,4 +71,6 @@ export type Receiver<T, Cursor = unknown> = ((
   readonly check?: (context: SourceContext, cursor?: Cursor) => Promise<void>;
   /** What it reads, with no secret in it. If this changes, only a named stream goes on from the old cursor. */
   readonly description?: string;
+  /** If true, a `FiresteelError` that is not `retryable` stops the stream, once the batches have taken what was stored. */
+  readonly stopsUnlessRetryable?: boolean;
 };

@@ -149,7 +149,8 @@ export class ReceiverNode extends InputNode<number> {
         return await this.receiver(this.store, signal, this.bookmark()[1]);
       } catch (error) {
         if (signal.aborted) return;
-        if (error instanceof FiresteelError && !error.retryable) return this.runtime.failAfterBatches(error);
+        const willNotPass = error instanceof FiresteelError && !error.retryable;
+        if (willNotPass && this.receiver.stopsUnlessRetryable) return this.runtime.failAfterBatches(error);
         const what = this.receiver.description ?? `The receiver of ${describeSite(this.site)}`;
         warn(
           "RECEIVER_FAILED",

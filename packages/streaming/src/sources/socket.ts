@@ -37,7 +37,6 @@ export function socketLines(host: string, port: number): Receiver<string> {
         throw new FiresteelError(
           "RECORD_TOO_LARGE",
           `a line has more than ${LONGEST_LINE} characters. Send line breaks.`,
-          { retryable: true },
         );
       }
     } finally {
