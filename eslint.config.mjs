@@ -36,7 +36,7 @@ const LAYERS = {
 };
 
 export default defineConfig(
-  { ignores: ["**/dist/", ".nx/", "**/coverage/", ".bench-*/", "docs/api/"] },
+  { ignores: ["**/dist/", ".nx/", "coverage/", ".bench-*/", "docs/api/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
