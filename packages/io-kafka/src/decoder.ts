@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { errorMessage, FiresteelError } from "@firesteel/core/connector";
 import { type Partition, placeOf } from "./client/client.js";
 import { type Checked, invalid, type KafkaReadOptions } from "./options.js";
@@ -16,6 +15,8 @@ export class Decoder {
   private size = 0;
   /** What is wrong with the cursor's record. */
   private problem: string | undefined;
+  private lastOffset = -1;
+  private lastBigint = -1n;
 
   constructor(
     private readonly source: Partition,
@@ -77,12 +78,19 @@ export class Decoder {
     return {
       topic: topic.name,
       partition,
-      offset: BigInt(cursor.offset),
+      offset: this.toBigint(cursor.offset),
       timestamp: cursor.timestamp,
       key,
       value,
       headers,
     };
+  }
+
+  /** An addition is three times as fast as a conversion. */
+  private toBigint(offset: number): bigint {
+    this.lastBigint = offset === this.lastOffset + 1 ? this.lastBigint + 1n : BigInt(offset);
+    this.lastOffset = offset;
+    return this.lastBigint;
   }
 
   private decode(
@@ -94,10 +102,8 @@ export class Decoder {
   ): unknown {
     if (length < 0) return null;
     if (!decode) {
-      const text = cursor.bytes.toString(undefined, start, start + length);
-      if (text.includes("\uFFFD") && !isUtf8(cursor.bytes.subarray(start, start + length))) {
-        this.problem ??= `its ${part.toLowerCase()} is not UTF-8, so it needs decode${part}`;
-      }
+      const text = cursor.texts.read(start, start + length);
+      if (text === undefined) this.problem ??= `its ${part.toLowerCase()} is not UTF-8, so it needs decode${part}`;
       return text;
     }
     let decoded: unknown;

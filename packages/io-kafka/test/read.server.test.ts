@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { type KafkaRangeOptions, kafkaRange, toKafka } from "@firesteel/io-kafka";
 import { useSparkContext } from "@firesteel/testing";
 import { describeWithServers } from "../../../tools/servers/testing/index.js";
+import { fetchBatches } from "../src/client/logs.js";
 import { partitionOfKey } from "../src/records/partitioner.js";
+import { Metadata } from "../src/wire/apis.js";
 import { javaTool, numbered, uniqueName, until, useBroker, useProxy, withExtras } from "./broker.js";
 
 const CODECS = ["gzip", "snappy", "lz4", "zstd"] as const;
@@ -109,6 +111,16 @@ describeWithServers(["kafka"], "kafkaRange", ({ kafka }) => {
     await expect(values(topic, { from: { [topic]: [5] }, to: { [topic]: [4] } })).rejects.toThrow(/Swap/);
     await expect(values(topic, { from: { other: [0] } })).rejects.toThrow(`lacks partition 0 of topic ${topic}`);
     await expect(values(topic, { from: { [topic]: [0, 0] } })).rejects.toThrow("names partition 1 of");
+  });
+
+  test("speaks the versions of brokers whose topics have no ids", async () => {
+    const [name, { client }] = [await holding(["a", "b"]), broker];
+    const older = { ...Metadata, versions: Metadata.versions.slice(1) };
+    const { topics } = await client.cluster.askAny((one) => one.send(older, { topics: [{ name }] }));
+    expect(topics).toMatchObject([{ name, id: "", partitions: [{ partition: 0, leader: 1 }] }]);
+    const wanted = { offset: 0, maxBytes: 1000, committedOnly: true };
+    const { batches } = await fetchBatches(client, { topic: topics[0], partition: 0 }, wanted);
+    expect(batches).toMatchObject([{ first: 0, next: 2, count: 2 }]);
   });
 
   test("gives the broker's time where the topic keeps that", async () => {

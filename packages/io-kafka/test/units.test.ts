@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
@@ -12,6 +13,7 @@ import { COMPRESSIONS, decompress } from "../src/records/compression.js";
 import { crc32c, viewOf } from "../src/records/crc32c.js";
 import { RecordCursor } from "../src/records/cursor.js";
 import { encodeBatch } from "../src/records/encode.js";
+import { TextReader } from "../src/records/text.js";
 import { toSplits } from "../src/splits.js";
 import { hasReached, rangesBetween, requireKnownVersion } from "../src/stream/position.js";
 import { fairShares } from "../src/stream/shares.js";
@@ -114,6 +116,17 @@ describe("records", () => {
       },
     );
     await fc.assert(property, { ...seeded, numRuns: 50 });
+  });
+
+  test("texts are what a plain decoder gives, and none where it finds no UTF-8", () => {
+    const text = fc.oneof(fc.string({ size: "large" }), fc.string({ unit: "binary" })).map((one) => Buffer.from(one));
+    const property = fc.property(fc.array(fc.oneof(text, fc.uint8Array().map((bytes) => Buffer.from(bytes))), { size: "medium" }), (parts) => {
+      const reader = new TextReader(Buffer.concat(parts));
+      let at = 0;
+      const read = parts.map(({ length }) => reader.read(at, (at += length)));
+      expect(read).toEqual(parts.map((part) => (isUtf8(part) ? part.toString() : undefined)));
+    });
+    fc.assert(property, { ...seeded, numRuns: 40 });
   });
 
   test("a damaged or ancient batch is an error with its place", async () => {

@@ -1,3 +1,4 @@
+import { FiresteelError } from "@firesteel/core/connector";
 import { Metadata } from "../wire/apis.js";
 import { type Address, Connection, type ConnectionSettings, nameOf } from "../wire/connection.js";
 import { Answer, PassingError, requireSuccess } from "../wire/errors.js";
@@ -37,11 +38,14 @@ export class Cluster {
   brokers: readonly Address[] = [];
   private readonly connections = new Map<string, { connection: Connection; ready: Promise<Connection> }>();
   private turn = 0;
+  private isClosed = false;
 
   constructor(readonly settings: ClusterSettings) {}
 
   connect(address: Address): Promise<Connection> {
     const name = nameOf(address);
+    // A fetch that a read has left behind would otherwise open a connection that nothing closes.
+    if (this.isClosed) throw new FiresteelError("CONNECTION_FAILED", `the connection to ${name} was closed.`);
     const held = this.connections.get(name);
     if (held?.connection.isUsable) return held.ready;
     held?.connection.retire();
@@ -102,6 +106,7 @@ export class Cluster {
   }
 
   close(): void {
+    this.isClosed = true;
     for (const { connection } of this.connections.values()) connection.close();
     this.connections.clear();
   }

@@ -2,6 +2,7 @@ import { errorMessage } from "@firesteel/core/connector";
 import { Attribute, type Batch, Field, readLong, unreadable } from "./batches.js";
 import { decompress } from "./compression.js";
 import { crc32c, viewOf } from "./crc32c.js";
+import { TextReader } from "./text.js";
 
 /** Walks the records of a batch, and makes no object for any of them. A length of -1 stands for null. */
 export class RecordCursor {
@@ -14,6 +15,7 @@ export class RecordCursor {
   headerCount = 0;
   /** Of the whole record. */
   size = 0;
+  readonly texts: TextReader;
   private at = 0;
   private end = 0;
   private left: number;
@@ -25,6 +27,7 @@ export class RecordCursor {
     readonly bytes: Buffer,
     private readonly place: string,
   ) {
+    this.texts = new TextReader(bytes);
     this.left = batch.count;
     this.isAppendTime = (batch.bytes.readInt16BE(Field.attributes) & Attribute.appendTime) !== 0;
     this.firstTimestamp = readLong(batch.bytes, this.isAppendTime ? Field.lastTimestamp : Field.firstTimestamp);
