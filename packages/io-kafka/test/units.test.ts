@@ -120,12 +120,21 @@ describe("records", () => {
 
   test("texts are what a plain decoder gives, and none where it finds no UTF-8", () => {
     const text = fc.oneof(fc.string({ size: "large" }), fc.string({ unit: "binary" })).map((one) => Buffer.from(one));
-    const property = fc.property(fc.array(fc.oneof(text, fc.uint8Array().map((bytes) => Buffer.from(bytes))), { size: "medium" }), (parts) => {
-      const reader = new TextReader(Buffer.concat(parts));
-      let at = 0;
-      const read = parts.map(({ length }) => reader.read(at, (at += length)));
-      expect(read).toEqual(parts.map((part) => (isUtf8(part) ? part.toString() : undefined)));
-    });
+    const property = fc.property(
+      fc.array(
+        fc.oneof(
+          text,
+          fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+        ),
+        { size: "medium" },
+      ),
+      (parts) => {
+        const reader = new TextReader(Buffer.concat(parts));
+        let at = 0;
+        const read = parts.map(({ length }) => reader.read(at, (at += length)));
+        expect(read).toEqual(parts.map((part) => (isUtf8(part) ? part.toString() : undefined)));
+      },
+    );
     fc.assert(property, { ...seeded, numRuns: 40 });
   });
 
