@@ -14,6 +14,7 @@ const jestWith = (coverageProvider: string) => ({
       testMatch: ["**/*.jest.ts"],
       transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
       coverageProvider,
+      collectCoverageFrom: ["job.ts"],
       coverageReporters: ["lcovonly"],
     }),
   },

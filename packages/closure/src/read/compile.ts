@@ -54,6 +54,8 @@ function sourceOf({ form, text, strict, column, linker, holder, inputs, variable
 
 /** A debugger learns of a script only once it is compiled, and then has to read its map and set the breakpoints. */
 const BREAKPOINT_MILLIS = 100;
+/** Apart, or a compiler that looks for the comment would take it for this file's own. */
+const MAP_COMMENT = "sourceMappingURL";
 
 function run(source: string, unit: Unit, key: string): (globals: typeof standIns) => Factory["make"] {
   const { file, line, column, text, map, counted } = unit;
@@ -62,7 +64,7 @@ function run(source: string, unit: Unit, key: string): (globals: typeof standIns
   }
   const start = source.indexOf("\n") + 1 + column;
   if (counted !== undefined) countScript(key, { id: counted, start, end: start + text.length });
-  const link = map && `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
+  const link = map && `\n//# ${MAP_COMMENT}=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
   const made = new Script(source + (link ?? ""), { filename: ownScriptName(unit, key) }).runInThisContext();
   if (map && isDebugged()) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BREAKPOINT_MILLIS);
   return made;
