@@ -1,7 +1,6 @@
 // Runs applications as processes of their own, and watches what they leave behind.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -43,12 +42,4 @@ export function livingProcesses() {
     .map((row) => row.trim().split(/\s+/))
     .filter(([, , state]) => !state.startsWith("Z"))
     .map(([pid, parent]) => ({ pid: Number(pid), parent: Number(parent) }));
-}
-
-export async function closedPort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
 }

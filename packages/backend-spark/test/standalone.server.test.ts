@@ -7,7 +7,8 @@ import { Frame, frameDecoder } from "../src/frame.js";
 import { bridgeJar } from "../src/launch/bridge-jar.js";
 import { findInstallation } from "../src/launch/installation.js";
 import { makeScratch, sparkSubmit } from "../src/launch/spark-submit.js";
-import { closedPort, fixture, launch, livingProcesses, outputOf, PATIENT, until } from "./applications.js";
+import { freePort } from "../../../tools/testing/ports.js";
+import { fixture, launch, livingProcesses, outputOf, PATIENT, until } from "./applications.js";
 import { testFeatures } from "./features.js";
 
 jest.setTimeout(240_000);
@@ -19,7 +20,7 @@ describeWithServers(["spark"], "a standalone cluster", ({ spark: master }) => {
   // These two wait out the default timeout and take no core meanwhile, so they run beside the other tests.
   beforeAll(async () => {
     scratch = makeScratch();
-    const address = `<name>yarn.resourcemanager.address</name><value>127.0.0.1:${await closedPort()}</value>`;
+    const address = `<name>yarn.resourcemanager.address</name><value>127.0.0.1:${await freePort()}</value>`;
     fs.writeFileSync(join(scratch, "yarn-site.xml"), `<configuration><property>${address}</property></configuration>`);
     await bridgeJar(findInstallation(), scratch);
     oversized = count(master, { "spark.executor.memory": "64g" });

@@ -8,7 +8,8 @@ import { describeReceiver } from "@firesteel/testing/streaming";
 import { runSnippets } from "../../../tools/docs/snippets.js";
 import { describeWithServers } from "../../../tools/servers/testing/index.js";
 import { firesteel, run, useFolders } from "../../../tools/testing/command.js";
-import { freePort, listen, until } from "./support.js";
+import { freePort } from "../../../tools/testing/ports.js";
+import { listen, until } from "./support.js";
 
 function flowAt(address: string) {
   const { origin, searchParams } = new URL(address);

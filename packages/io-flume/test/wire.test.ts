@@ -4,7 +4,8 @@ import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { deflateSync } from "node:zlib";
 import { type FlumeOptions, flumeReceiver } from "../src/index.js";
-import { freePort, listen, until } from "./support.js";
+import { freePort } from "../../../tools/testing/ports.js";
+import { listen, until } from "./support.js";
 
 const [OK, FAILED] = [0, 2];
 const HANDSHAKE = Buffer.alloc(34);

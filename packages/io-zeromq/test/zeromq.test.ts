@@ -3,6 +3,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { type ZeromqOptions, zeromqReceiver } from "@firesteel/io-zeromq";
 import { describeReceiver } from "@firesteel/testing/streaming";
 import { curveKeyPair, Publisher, Push, Reply, XPublisher } from "zeromq";
+import { freePort } from "../../../tools/testing/ports.js";
 import { until, useReceivers } from "../../../tools/testing/receivers.js";
 
 const { start, warnings, after } = useReceivers();
@@ -58,8 +59,7 @@ test("a SUB socket gets the messages whose first frame starts with a topic, or e
 });
 
 test("it binds for several senders, refuses a port that is taken, and frees its own", async () => {
-  const { socket, address } = await bound(new Push());
-  socket.close();
+  const address = `tcp://127.0.0.1:${await freePort()}`;
   const receiver = zeromqReceiver({ address, type: "pull", bind: true, decode: ([frame]) => frame[0] });
   const run = await start(receiver);
   for (const byte of [0xfe, 0xff]) {
@@ -103,8 +103,7 @@ test.each([
 
 describe("start()", () => {
   test("fails if nothing answers, unless it is told not to wait", async () => {
-    const { socket, address } = await bound(new Push());
-    socket.close();
+    const address = `tcp://127.0.0.1:${await freePort()}`;
     const options = { address, type: "pull" } as const;
     await expect(start(zeromqReceiver({ ...options, connectTimeoutMs: 50 }))).rejects.toThrow(/CONNECTION_FAILED/);
     const run = await start(zeromqReceiver({ ...options, connectTimeoutMs: 0 }));
