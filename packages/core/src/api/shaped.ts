@@ -28,5 +28,8 @@ export type ListMerge<V, Result> = (
 /** What comes of that: still a tuple of one, if the reducer gives one. */
 export type Merged<V, Result> = [Result] extends [V] ? V : ListOf<V>;
 
-/** Matches only an async function, so that editors can strike out the call that is given one. */
-export type Async<T, U> = ((record: T) => U) & ((record: T) => Promise<unknown> | TupleHint) & IfDefinite<U>;
+/**
+ * Matches only an async function, so that editors can strike out the call that is given one. It has one signature:
+ * without `noImplicitAny`, TypeScript gives a function's parameters no types from an intersection of two.
+ */
+export type Async<T, U> = ((record: T) => U & (Promise<unknown> | TupleHint)) & IfDefinite<U>;

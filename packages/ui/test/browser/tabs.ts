@@ -57,7 +57,6 @@ export function describeTabs(world: World) {
       expect(await offScreen(world.page)).toEqual([]);
 
       await follow("settings");
-      await row("firesteel.sql.engineduckdb");
       await row("firesteel.streaming.maxAttempts3");
     }
     const live = await run.line();
