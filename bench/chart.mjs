@@ -22,7 +22,7 @@ const text = (x, y, words, style = "") => `<text x="${x.toFixed(0)}" y="${y}"${s
 const box = (x, y, width, peer) =>
   `<rect x="${x}" y="${y}" width="${width.toFixed(1)}" height="${BAR - 2}" rx="2" fill="${PEERS[peer][1]}"/>`;
 
-const title = `Seconds for each job at scale ${scale} on ${master}, median of ${runs}. Shorter is better.`;
+const title = `Seconds for each job at scale ${scale} on ${master}${runs > 1 ? `, median of ${runs}` : ""}. Shorter is better.`;
 const parts = [text(LEFT, 22, title, ' font-weight="600" font-size="14"')];
 peers.forEach((peer, i) =>
   parts.push(box(LEFT + i * 130, 34, BAR - 2, peer), text(LEFT + i * 130 + 18, 44, PEERS[peer][0])),
