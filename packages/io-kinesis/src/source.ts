@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { FiresteelError, type InputFormat, mapConcurrently } from "@firesteel/core/connector";
 import type { SourceContext, StreamSource } from "@firesteel/streaming";
@@ -13,6 +14,8 @@ import { Stream, type Summary } from "./stream.js";
 
 const MINUTE = 60_000;
 const MAX_BATCH_BYTES = 64 * MIB;
+/** How much later than "now" a record that is there may be stamped: our clock and the stamps are both approximate. */
+const STAMP_LEEWAY = 2000;
 
 /** The last answer, with readers that stand at its end. */
 interface Answer {
@@ -81,7 +84,9 @@ export class KinesisSource<V> implements StreamSource<KinesisRecord<V>, Offset> 
   }
 
   async markEnd(context: SourceContext): Promise<{ isPassedBy(offset: Offset): boolean }> {
-    const now = (await this.open(context)).now();
+    const stream = await this.open(context);
+    await sleep(STAMP_LEEWAY, undefined, { signal: context.signal });
+    const now = stream.now();
     let end: number | undefined;
     return {
       isPassedBy({ shards }) {

@@ -113,6 +113,24 @@ describeWithServers(["kinesis"], "kinesisStream", (servers) => {
     expect((await source.markEnd!(here.job())).isPassedBy(start)).toBe(false);
   });
 
+  test.each([
+    [1500, false],
+    [60_000, true],
+  ])("with availableNow, a record stamped %d ms after the start is past the end: %s", async (millis, isPast) => {
+    const { options, put } = await create();
+    await put(numbered(0, 3));
+    const endpoint = await intercept(async (_action, _input, pass) => {
+      const answer = await pass();
+      for (const record of answer.body.Records ?? []) record.ApproximateArrivalTimestamp += millis / 1000;
+      return answer;
+    });
+    const source = kinesisStream({ ...options, endpoint, startingPosition: "earliest" });
+    const start = await source.initialOffset(here.job());
+    const mark = await source.markEnd!(here.job());
+    expect(mark.isPassedBy(start)).toBe(false);
+    expect(mark.isPassedBy(await source.latestOffset(start, 1, here.job()))).toBe(isPast);
+  });
+
   test("begins at the latest record, or at a time, after a restart too", async () => {
     const { options, put } = await create(2);
     await put(numbered(0, 10));
