@@ -2,6 +2,9 @@
 import type { Unit } from "./format.js";
 import { load } from "./realm.js";
 
+type Inspector = typeof import("node:inspector");
+
+let inspector: Inspector | undefined;
 let mapsWanted = false;
 
 /** From now on, functions travel with their source maps. */
@@ -10,8 +13,7 @@ export function shipSourceMaps(): void {
 }
 
 /** Whether this process listens for a debugger. */
-export const isDebugged = (): boolean =>
-  (load("node:inspector") as typeof import("node:inspector")).url() !== undefined;
+export const isDebugged = (): boolean => (inspector ??= load("node:inspector") as Inspector).url() !== undefined;
 
 /** An editor that debugs the driver may attach to its children too. */
 export const shipsSourceMaps = (): boolean => mapsWanted || isDebugged();

@@ -81,6 +81,6 @@ export class StageClassesBuilder {
       entries.push({ id: idOfClass(type)!, name: String(type.name), definition: indexes.get(shipment)!, preference });
     }
     const definitions = [...indexes.keys()].map((shipment) => this.lighten(shipment));
-    return { entries, definitions, sections: this.sections };
+    return { entries, definitions, sections: [...this.sections.values()] };
   }
 }

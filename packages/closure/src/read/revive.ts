@@ -15,8 +15,8 @@ export interface Destination {
   readonly resolveHandle: ResolveHandle;
   /** The class that an executor's own shipment names by its id alone. */
   classWithId(id: string): Constructor;
-  /** The sections that were left out of shipments, by key. */
-  readonly sections: ReadonlyMap<string, Section>;
+  /** A section that was left out of a shipment. */
+  sectionWithKey(key: string): Section;
   /** Whether the class is in use, so that it must go on showing the state that it does. */
   isClaimed(copy: ClassCopy): boolean;
   /** The readers of the sections that were revived before and may serve again, by key. */
@@ -33,7 +33,7 @@ export function revive(shipment: Shipment, destination: Destination): Revived {
   };
   try {
     for (const given of shipment.sections ?? []) {
-      const section = typeof given === "string" ? destination.sections.get(given)! : given;
+      const section = typeof given === "string" ? destination.sectionWithKey(given) : given;
       const known = destination.readersFor(section);
       if (!known.has(section.key)) known.set(section.key, read(section));
       readers.set(section.key, known.get(section.key)!);

@@ -22,7 +22,7 @@ export interface StageClasses {
   readonly entries: readonly ClassEntry[];
   readonly definitions: readonly Shipment[];
   /** The sections of the stage's shipments, each once. */
-  readonly sections: ReadonlyMap<string, Section>;
+  readonly sections: readonly Section[];
 }
 
 /** The sections that a piece of work has revived with its own accumulators. */
@@ -32,7 +32,7 @@ export type Guard = <T>(batches: AsyncIterable<T>) => AsyncIterable<T>;
 
 type Showing = typeof import("./showing.js");
 
-export const NO_CLASSES: StageClasses = { entries: [], definitions: [], sections: new Map() };
+export const NO_CLASSES: StageClasses = { entries: [], definitions: [], sections: [] };
 
 /** The classes of one task. The first function that has a class decides which state the class shows by default. */
 export class TaskClasses {
@@ -41,6 +41,7 @@ export class TaskClasses {
   private readonly defined = new Set<number>();
   /** The classes that records have brought with them in this task, or that it has declared, by id. */
   readonly local = new Map<string, Constructor>();
+  private sections: ReadonlyMap<string, Section> | undefined;
   private showing: Showing | undefined;
 
   /** `outside` serves what belongs to no function of the task: the definitions, and classes that records bring. */
@@ -59,7 +60,7 @@ export class TaskClasses {
   revive(shipment: Shipment, resolveHandle: ResolveHandle = this.outside, by?: SectionReaders): Revived {
     const destination: Destination = {
       resolveHandle,
-      sections: this.stage.sections,
+      sectionWithKey: (key) => (this.sections ??= new Map(this.stage.sections.map((one) => [one.key, one]))).get(key)!,
       classWithId: (id) => this.classWithId(id),
       isClaimed: (copy) => this.claims.has(copy),
       readersFor: (section) => (!by ? new Map() : section.hasAccumulators ? by : this.readers),

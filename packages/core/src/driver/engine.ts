@@ -88,7 +88,9 @@ export class Engine implements PlanOwner, FormatEnvironment {
   ) {
     const { appId, emit } = this;
     this.lastWork = new LastWork(readSetting(settings, "firesteel.stop.timeout"));
-    this.beforeJob.add((run) => run.unlessCancelled(modules.loaded()));
+    this.beforeJob.add(async (run) => {
+      if (modules.all.length > 0) await run.unlessCancelled(modules.loaded());
+    });
     this.variables = new SharedVariables(this);
     if (registered.length > 0) this.shippedFileSystems = capture(registered, callSite("new SparkContext")).shipment;
     const [appName, master] = [readSetting(settings, "spark.app.name"), readSetting(settings, "spark.master")];

@@ -1,5 +1,5 @@
 import type { CallSite } from "@firesteel/closure/internal";
-import { decodeValue, resultTooLarge } from "@firesteel/values/internal";
+import { resultTooLarge } from "@firesteel/values/internal";
 import { readSetting } from "../config/settings.js";
 import { type Job, TaskFailedError } from "../contracts/backend.js";
 import type { JobGroupInfo } from "../contracts/events.js";
@@ -8,6 +8,7 @@ import { formatContext } from "../files/format-context.js";
 import { describeStages } from "../plan/describe.js";
 import type { PlanNode } from "../plan/node.js";
 import { JobGraph } from "../plan/stages.js";
+import { decodeMessage } from "../plumbing/message.js";
 import { decodeRecords } from "../storage/blocks.js";
 import type { Engine } from "./engine.js";
 import { JobSeries } from "./shuffle-changes.js";
@@ -69,7 +70,7 @@ export class Run {
     const results = await this.runJob(node, partitions, options.preparatory ?? false);
     if (!options.approximate) this.series.add(node);
     return results.map((result) =>
-      result.length === 0 ? [] : concatenate((decodeValue(result) as Uint8Array[]).map(decodeRecords)),
+      result.length === 0 ? [] : concatenate((decodeMessage(result) as Uint8Array[]).map(decodeRecords)),
     );
   }
 

@@ -10,7 +10,7 @@ import {
   travelAs,
 } from "@firesteel/closure/internal";
 import { encodeValue } from "@firesteel/values/internal";
-import { type AccumulatorState, accumulatorState, missingAccumulator } from "../storage/accumulator-state.js";
+import { type AccumulatorSpec, type AccumulatorState, accumulatorState, missingAccumulator } from "../storage/accumulator-state.js";
 import type { Program, ScopeReport } from "./program.js";
 
 /**
@@ -21,6 +21,7 @@ export class AccumulatorScope {
   private readonly accumulators = new Map<number, AccumulatorState>();
   private readonly revived = new Map<Shipment, Revived>();
   private readonly sections: SectionReaders = new Map();
+  private specs: ReadonlyMap<number, AccumulatorSpec> | undefined;
 
   constructor(
     private readonly name: string,
@@ -48,7 +49,7 @@ export class AccumulatorScope {
     if (kind === "broadcast") return this.broadcast(id);
     let state = this.accumulators.get(id);
     if (!state) {
-      const spec = this.program.accumulators.get(id);
+      const spec = (this.specs ??= new Map(this.program.accumulators)).get(id);
       if (!spec) return missingAccumulator();
       state = accumulatorState(spec, (code) => reviveSync(code, this.resolve));
       travelAs(state.handle, { kind, id });

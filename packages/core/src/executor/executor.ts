@@ -11,7 +11,6 @@ import {
 } from "@firesteel/closure/internal";
 import {
   currentTypes,
-  decodeMessage,
   decodeValue,
   encodeValue,
   FiresteelError,
@@ -26,19 +25,21 @@ import type { TaskMetrics } from "../contracts/events.js";
 import type { FileSystem } from "../contracts/file-system.js";
 import { setCurrentTask } from "../contracts/task-context.js";
 import { Resources } from "../files/format-context.js";
+import { decodeMessage, encodeMessage } from "../plumbing/message.js";
 import { writeOnly } from "../storage/accumulator-state.js";
 import { encodeRecords } from "../storage/blocks.js";
 import { HeapGuard, TaskMemory } from "../storage/memory.js";
 import { failedInput, forgetInput } from "./failed-input.js";
 import { describeFailure } from "./failure.js";
 import { PartitionFlows } from "./partition-flows.js";
-import type { Payload, Program } from "./program.js";
+import { decodePayload, type Program } from "./program.js";
 import { noMetrics, RunningTask } from "./running-task.js";
 import { AccumulatorScope } from "./accumulator-scope.js";
 import { setFilesDirectory } from "./spark-files.js";
 import { StrayErrors } from "./stray-errors.js";
+import { TaskSignal } from "./task-signal.js";
 
-const NOTHING = new Uint8Array(0);
+const NOTHING = Buffer.alloc(0);
 
 const DESTROYED = {
   get value(): never {
@@ -61,9 +62,14 @@ export class Executor {
   private fileSystems: Revived | undefined;
   private classes: TaskClasses | undefined;
   private scope: AccumulatorScope | undefined;
-  private readonly strayErrors = new StrayErrors();
+  private reportProgress: (() => void) | undefined;
+  private readonly strayErrors: StrayErrors;
 
   constructor(private readonly options: ExecutorOptions) {
+    // A task that computes reports between its batches. This is for one that waits. It is set before `StrayErrors` looks
+    // for timers, which would take it for a task's leftover.
+    setInterval(() => this.reportProgress?.(), PROGRESS_MILLIS).unref();
+    this.strayErrors = new StrayErrors();
     this.heap = new HeapGuard(options.memoryBytes);
     setFilesDirectory(options.filesDirectory);
     // Enough for the user's frames to show below those of a library.
@@ -73,11 +79,8 @@ export class Executor {
   /** Never rejects. */
   async run(request: TaskRequest): Promise<TaskOutcome> {
     const metrics = noMetrics();
-    const controller = new AbortController();
-    const cancel = (): void => controller.abort(request.signal.reason);
-    request.signal.addEventListener("abort", cancel);
-    // A task that computes reports between its batches. This is for one that waits.
-    const reporting = setInterval(() => request.progress?.(metrics), PROGRESS_MILLIS).unref();
+    const signal = new TaskSignal(request.signal);
+    this.reportProgress = () => request.progress?.(metrics);
     let task: RunningTask | undefined;
     try {
       return await this.strayErrors.run(async () => {
@@ -93,7 +96,7 @@ export class Executor {
           classes,
         );
         this.scope = scope;
-        task = this.start(request, program, scope, metrics, controller.signal);
+        task = this.start(request, program, scope, metrics, signal);
         const output = await this.compute(request, program, scope, task);
         await task.complete();
         const reports = [...output.reports, scope.report()].filter(Boolean);
@@ -101,13 +104,13 @@ export class Executor {
       });
     } catch (error) {
       const input = await failedInput(error, () => this.splitsOf(request));
-      controller.abort(error);
+      signal.abort(error);
       await task?.complete().catch(() => {});
       await nextTurn();
       return { ok: false, failure: { ...describeFailure(error), input }, metrics };
     } finally {
-      clearInterval(reporting);
-      request.signal.removeEventListener("abort", cancel);
+      this.reportProgress = undefined;
+      signal.end();
       this.classes?.end();
       this.scope = undefined;
       this.strayErrors.taskEnded();
@@ -136,7 +139,7 @@ export class Executor {
     program: Program,
     scope: AccumulatorScope,
     metrics: TaskMetrics,
-    signal: AbortSignal,
+    signal: TaskSignal,
   ): RunningTask {
     const { settings, fileSystems } = program;
     useStandIns(readSetting(settings, "firesteel.fastGlobals"));
@@ -151,7 +154,7 @@ export class Executor {
         fileSystems ? ((this.fileSystems ??= this.classes!.revive(fileSystems)).value as FileSystem[]) : [],
       revive: (shipment) => scope.revive(shipment),
     });
-    setCurrentTask(task.contextFor(program.formatJobId));
+    setCurrentTask(() => task.contextFor(program.formatJobId));
     return task;
   }
 
@@ -176,7 +179,7 @@ export class Executor {
     this.classes!.refresh(
       [this.fileSystems ?? [], this.types, ...program.broadcasts.map((id) => this.broadcasts.get(id)!)].flat(),
     );
-    const flows = new PartitionFlows(program, decodeValue(request.payload) as Payload, task);
+    const flows = new PartitionFlows(program, decodePayload(request.payload), task);
     const limit = readSetting(program.settings, "spark.driver.maxResultSize");
     const blocks: Uint8Array[] = [];
     for await (const batch of flows.flowOf([program.nodes.length - 1, request.partition], scope).records()) {
@@ -184,13 +187,13 @@ export class Executor {
       blocks.push(block);
       if ((task.metrics.resultBytes += block.length) > limit) throw resultTooLarge(limit);
     }
-    return { result: blocks.length === 0 ? NOTHING : encodeValue(blocks), reports: flows.reports };
+    return { result: blocks.length === 0 ? NOTHING : encodeMessage(blocks), reports: flows.reports };
   }
 
   /** What the task's input formats read, or would have read but for a cache. */
   private splitsOf({ programId, payload }: TaskRequest): unknown[] {
     const { nodes } = this.programs.get(programId)!;
-    return [...(decodeValue(payload) as Payload)]
+    return [...decodePayload(payload)]
       .filter(([key, { data }]) => data && nodes[parseInt(key)].work.op === "read")
       .map(([, { data }]) => this.scope!.revive(data as Shipment));
   }

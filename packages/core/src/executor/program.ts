@@ -2,6 +2,7 @@
 import type { ModuleShipment, Shipment, StageClasses } from "@firesteel/closure/internal";
 import type { Settings } from "../config/settings.js";
 import type { StorageLevel } from "../contracts/storage-level.js";
+import { decodeMessage } from "../plumbing/message.js";
 import type { AccumulatorSpec } from "../storage/accumulator-state.js";
 import type { StepKind } from "./loop.js";
 import type { OperatorName, OperatorSpec } from "./operators/index.js";
@@ -34,7 +35,7 @@ export interface Program {
   readonly types: readonly Shipment[];
   readonly modules?: ModuleShipment;
   readonly broadcasts: readonly number[];
-  readonly accumulators: ReadonlyMap<number, AccumulatorSpec>;
+  readonly accumulators: readonly (readonly [id: number, spec: AccumulatorSpec])[];
 }
 
 /** What one partition of one node needs beyond the program. */
@@ -44,6 +45,9 @@ export interface PartitionSpec {
 }
 
 export type Payload = ReadonlyMap<string, PartitionSpec>;
+
+/** It travels as its entries. */
+export const decodePayload = (bytes: Uint8Array): Payload => new Map(decodeMessage(bytes) as [string, PartitionSpec][]);
 
 export const payloadKey = (node: number, partition: number): string => `${node}:${partition}`;
 

@@ -10,6 +10,7 @@ import type { Workspace } from "../shuffle/spill.js";
 import { BlockFile } from "../storage/block-file.js";
 import type { TaskMemory } from "../storage/memory.js";
 import { type Batches, Flow } from "./flow.js";
+import type { TaskSignal } from "./task-signal.js";
 
 /** How long a task may compute before the process gets a turn to hear its driver. */
 const YIELD_MILLIS = 100;
@@ -28,7 +29,7 @@ export const noMetrics = (): TaskMetrics => ({
 export interface TaskSetting extends FormatEnvironment {
   readonly memory: TaskMemory;
   readonly metrics: TaskMetrics;
-  readonly signal: AbortSignal;
+  readonly signal: TaskSignal;
   readonly scratchDirectory: string;
   revive(shipment: Shipment): unknown;
 }
@@ -37,7 +38,6 @@ export interface TaskSetting extends FormatEnvironment {
 export class RunningTask implements Workspace {
   readonly memory: TaskMemory;
   readonly metrics: TaskMetrics;
-  readonly signal: AbortSignal;
   readonly blocks: BlockAccess;
   readonly revive: (shipment: Shipment) => unknown;
   private readonly attemptId = uniqueId();
@@ -49,8 +49,12 @@ export class RunningTask implements Workspace {
     private readonly request: TaskRequest,
     private readonly setting: TaskSetting,
   ) {
-    ({ memory: this.memory, metrics: this.metrics, signal: this.signal, revive: this.revive } = setting);
+    ({ memory: this.memory, metrics: this.metrics, revive: this.revive } = setting);
     this.blocks = request.blocks;
+  }
+
+  get signal(): AbortSignal {
+    return this.setting.signal.signal;
   }
 
   records(source: () => Batches): Flow {
@@ -108,11 +112,11 @@ export class RunningTask implements Workspace {
   }
 
   yieldIfDue(): Promise<void> | void {
-    if (performance.now() < this.nextYield) return this.signal.throwIfAborted();
+    if (performance.now() < this.nextYield) return this.setting.signal.throwIfAborted();
     this.request.progress?.(this.metrics);
     return new Promise((resolve) => setImmediate(resolve)).then(() => {
       this.nextYield = performance.now() + YIELD_MILLIS;
-      this.signal.throwIfAborted();
+      this.setting.signal.throwIfAborted();
     });
   }
 

@@ -1,9 +1,9 @@
 // What a driver and the executors of its machine say to each other, and how.
 import type { Duplex } from "node:stream";
 import type { Coverage } from "@firesteel/closure/internal";
-import { decodeMessage, encodeMessage } from "@firesteel/values/internal";
 import type { BlockKind, TaskOutcome } from "../contracts/backend.js";
 import type { TaskMetrics } from "../contracts/events.js";
+import { ALIGNMENT, decodeMessage, encodeMessage } from "../plumbing/message.js";
 
 /** The arguments of an executor's process, as JSON. */
 export interface WorkerOptions {
@@ -85,7 +85,7 @@ export type ToDriver =
   | { type: "cache"; news: CacheNews }
   | { type: "done"; ending: TaskEnding; coverage?: Coverage };
 
-const HEADER = 6;
+const HEADER = ALIGNMENT;
 
 /** Whole messages over a stream: each is its length, then its value. */
 export class Channel<In, Out> {
@@ -104,7 +104,7 @@ export class Channel<In, Out> {
 
   send(message: Out): void {
     const bytes = encodeMessage(message, HEADER);
-    bytes.writeUIntLE(bytes.length - HEADER, 0, HEADER);
+    bytes.writeDoubleLE(bytes.length - HEADER);
     this.stream.write(bytes);
   }
 
@@ -113,7 +113,7 @@ export class Channel<In, Out> {
     if ((this.buffered += chunk.length) < this.needed) return;
     let bytes = this.chunks.length === 1 ? chunk : Buffer.concat(this.chunks);
     const messages: In[] = [];
-    while (bytes.length >= (this.needed = bytes.length < HEADER ? HEADER : HEADER + bytes.readUIntLE(0, HEADER))) {
+    while (bytes.length >= (this.needed = bytes.length < HEADER ? HEADER : HEADER + bytes.readDoubleLE())) {
       messages.push(decodeMessage(bytes.subarray(HEADER, this.needed)) as In);
       bytes = bytes.subarray(this.needed);
     }

@@ -4,6 +4,7 @@ import type { Settings } from "../config/settings.js";
 import type { BlockKind, BroadcastBlock } from "../contracts/backend.js";
 import type { JobContext } from "../contracts/formats.js";
 import type { Program } from "../executor/program.js";
+import type { AccumulatorSpec } from "../storage/accumulator-state.js";
 
 /** The context that a plan belongs to. */
 export interface PlanOwner {
@@ -15,7 +16,7 @@ export interface PlanOwner {
     usedBy(
       handles: readonly Handle[],
       optional: readonly Handle[],
-    ): { broadcasts: BroadcastBlock[]; accumulators: Program["accumulators"] };
+    ): { broadcasts: BroadcastBlock[]; accumulators: ReadonlyMap<number, AccumulatorSpec> };
   };
   nextId(kind: "rdd" | "stage" | "program" | "block"): number;
   /** Releases the blocks when `owner` is garbage. */

@@ -1,9 +1,9 @@
 // Cuts a settled plan into the stages, shuffles and caches of the Backend contract.
 import { StageClassesBuilder } from "@firesteel/closure/internal";
-import { encodeMessage, encodeValue } from "@firesteel/values/internal";
 import type { BlockRef, BroadcastBlock, Cache, Shuffle, Stage } from "../contracts/backend.js";
 import { type NodeSpec, type PartitionSpec, payloadKey, type Program } from "../executor/program.js";
 import { uniqueId } from "../files/format-context.js";
+import { encodeMessage } from "../plumbing/message.js";
 import { type Body, type PlanNode, postOrder, type ShuffleLink } from "./node.js";
 
 /** A node as it was when the job first looked at it, whatever is persisted or checkpointed while the job runs. */
@@ -53,7 +53,7 @@ export class JobGraph {
       classes: classes.build(),
       types: root.owner.types.shipments,
       broadcasts: shared().broadcasts.map((broadcast) => broadcast.id),
-      accumulators: shared().accumulators,
+      accumulators: [...shared().accumulators],
     });
     const inputs = once(() => this.inputsOf(last));
     return {
@@ -161,15 +161,15 @@ export class JobGraph {
   }
 
   private payload(start: Place, indexes: ReadonlyMap<Frozen, number>): Uint8Array {
-    const payload = new Map<string, PartitionSpec>();
+    const payload: [string, PartitionSpec][] = [];
     this.walk(start, ([node, partition], places) => {
       const { body } = node;
       if (!body.reads && !body.data) return true;
       const reads = body.reads && places.map(([parent, read]) => [indexes.get(parent)!, read] as const);
-      payload.set(payloadKey(indexes.get(node)!, partition), { reads, data: body.data?.(partition) });
+      payload.push([payloadKey(indexes.get(node)!, partition), { reads, data: body.data?.(partition) }]);
       return true;
     });
-    return encodeValue(payload);
+    return encodeMessage(payload);
   }
 
   private blocksOf(start: Place): BlockRef[] {
