@@ -10,7 +10,12 @@ import {
   travelAs,
 } from "@firesteel/closure/internal";
 import { encodeValue } from "@firesteel/values/internal";
-import { type AccumulatorSpec, type AccumulatorState, accumulatorState, missingAccumulator } from "../storage/accumulator-state.js";
+import {
+  type AccumulatorSpec,
+  type AccumulatorState,
+  accumulatorState,
+  missingAccumulator,
+} from "../storage/accumulator-state.js";
 import type { Program, ScopeReport } from "./program.js";
 
 /**

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
 import type { FailedInput } from "../contracts/backend.js";
 import type { FileSplit } from "../files/file-input.js";
-import { type LineFinder, notedLines } from "../formats/text/lines.js";
+import { type LineFinder, notedLines } from "../formats/text/noted-lines.js";
 import { safely } from "./error-fields.js";
 import { withoutCredentials } from "./failure.js";
 

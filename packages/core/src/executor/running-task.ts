@@ -4,6 +4,7 @@ import type { BlockAccess, TaskRequest } from "../contracts/backend.js";
 import type { TaskMetrics } from "../contracts/events.js";
 import type { TaskContext } from "../contracts/formats.js";
 import { formatContext, type FormatEnvironment, uniqueId } from "../files/format-context.js";
+import { uptimeMillis } from "../plumbing/uptime.js";
 import type { PairStream } from "../shuffle/chunks.js";
 import { RecordSpill } from "../shuffle/record-spill.js";
 import type { Workspace } from "../shuffle/spill.js";
@@ -43,7 +44,7 @@ export class RunningTask implements Workspace {
   private readonly attemptId = uniqueId();
   private readonly listeners: (() => unknown)[] = [];
   private scratchFiles = 0;
-  private nextYield = performance.now() + YIELD_MILLIS;
+  private nextYield = uptimeMillis() + YIELD_MILLIS;
 
   constructor(
     private readonly request: TaskRequest,
@@ -112,10 +113,10 @@ export class RunningTask implements Workspace {
   }
 
   yieldIfDue(): Promise<void> | void {
-    if (performance.now() < this.nextYield) return this.setting.signal.throwIfAborted();
+    if (uptimeMillis() < this.nextYield) return this.setting.signal.throwIfAborted();
     this.request.progress?.(this.metrics);
     return new Promise((resolve) => setImmediate(resolve)).then(() => {
-      this.nextYield = performance.now() + YIELD_MILLIS;
+      this.nextYield = uptimeMillis() + YIELD_MILLIS;
       this.setting.signal.throwIfAborted();
     });
   }

@@ -2,7 +2,10 @@ import "../config/own-code.js";
 import type { Settings } from "../config/settings.js";
 import type { FileSystem } from "../contracts/file-system.js";
 import type { FormatContext } from "../contracts/formats.js";
-import { fileSystemFor } from "./registry.js";
+
+let loadedRegistry: typeof import("./registry.js") | undefined;
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- it loads all the code for files, which many tasks never need
+const registry = (): typeof import("./registry.js") => (loadedRegistry ??= require("./registry.js"));
 
 /** The connections that the formats of one process share. */
 export class Resources {
@@ -41,7 +44,7 @@ export function formatContext(environment: FormatEnvironment, jobId: string, sig
     jobId,
     signal,
     setting: (key) => (Object.hasOwn(environment.settings, key) ? environment.settings[key] : undefined),
-    fileSystem: (path) => fileSystemFor(path, environment.fileSystems()),
+    fileSystem: (path) => registry().fileSystemFor(path, environment.fileSystems()),
     resource: (key, open, close) => environment.resources.get(key, open, close),
   };
 }

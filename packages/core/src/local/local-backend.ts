@@ -72,8 +72,13 @@ export class LocalBackend implements Backend {
       dropCache,
       shuffleChanged,
     });
-    this.janitor = new Janitor(this.directory);
-    this.fillPool();
+    // Starting a process takes milliseconds, and it is the executors that the first job waits for.
+    try {
+      this.startExecutors();
+    } finally {
+      this.janitor = new Janitor(this.directory);
+      this.tellJanitor();
+    }
   }
 
   async runJob(job: Job): Promise<Uint8Array[]> {
@@ -137,6 +142,12 @@ export class LocalBackend implements Backend {
   }
 
   private fillPool(): void {
+    if (this.executors.size === this.shape.executors) return;
+    this.startExecutors();
+    this.tellJanitor();
+  }
+
+  private startExecutors(): void {
     const { settings } = this.options;
     const { memoryBytes } = this.shape;
     while (this.executors.size < this.shape.executors) {
@@ -150,7 +161,6 @@ export class LocalBackend implements Backend {
       this.executors.add(executor);
       executor.keepAlive(this.runningJobs > 0);
       void executor.ended.then((end) => this.replace(executor, end));
-      this.tellJanitor();
     }
   }
 

@@ -3,6 +3,7 @@ import { Socket } from "node:net";
 import { takeCoverage } from "@firesteel/closure/internal";
 import { Executor } from "../executor/executor.js";
 import { describeFailure } from "../executor/failure.js";
+import { uptimeMillis } from "../plumbing/uptime.js";
 import { CacheStore } from "./cache-store.js";
 import { filesFolder, scratchFolder } from "./layout.js";
 import { LocalBlocks } from "./local-blocks.js";
@@ -42,15 +43,15 @@ async function run(order: TaskOrder): Promise<TaskEnding> {
   lastProgramId = order.programId;
   if (running.signal.aborted) running = new AbortController();
   const blocks = new LocalBlocks(options, order, cache, ask);
-  let nextProgress = performance.now() + PROGRESS_MILLIS;
+  let nextProgress = uptimeMillis() + PROGRESS_MILLIS;
   let outcome = await executor.run({
     ...order,
     blocks,
     program: () => order.program!,
     signal: running.signal,
     progress(metrics) {
-      if (performance.now() < nextProgress) return;
-      nextProgress = performance.now() + PROGRESS_MILLIS;
+      if (uptimeMillis() < nextProgress) return;
+      nextProgress = uptimeMillis() + PROGRESS_MILLIS;
       channel.send({ type: "progress", metrics });
     },
   });

@@ -5,7 +5,8 @@ import type { FormatContext } from "../../contracts/formats.js";
 import type { FileInputOptions, FileSplit } from "../../files/file-input.js";
 import { partitionValuesIn } from "../../files/partition-folders.js";
 import { encodingName } from "./encoding.js";
-import { firstLineNumber, noteLines } from "./lines.js";
+import { firstLineNumber } from "./lines.js";
+import { noteLines } from "./noted-lines.js";
 import {
   mayAskForLines,
   reasonOf,

@@ -5,7 +5,8 @@ import type { JobContext, TaskContext } from "../../contracts/formats.js";
 import { FileInput, type FileSplit } from "../../files/file-input.js";
 import { FileOutput } from "../../files/file-output.js";
 import { toJsonText } from "./json-text.js";
-import { firstLineNumber, noteLines, PLAIN_TEXT, readLines } from "./lines.js";
+import { firstLineNumber, PLAIN_TEXT, readLines } from "./lines.js";
+import { noteLines } from "./noted-lines.js";
 import { isTextSplittable } from "./text-pieces.js";
 
 /** Enough for one write, and less than the 128 KB from which V8 asks the system for fresh pages for a string. */
