@@ -2,6 +2,7 @@ import { type CallSite, capture } from "@firesteel/closure/internal";
 import { Random } from "@firesteel/values/internal";
 import { concatenate, type Run } from "../driver/run.js";
 import { derive, keyPreserving, narrow, type PlanNode, sameLayout } from "../plan/node.js";
+import { Opaque } from "../plumbing/message.js";
 import { invalidArgument, requireBoolean, wholeNumber } from "./arguments.js";
 
 /** Chosen once for each call, so that a partition which is computed again has the same records. */
@@ -98,7 +99,7 @@ export async function takeSample(
   const picker = derive(site, [node], () => ({
     ...sameLayout(node),
     work: { op: "pick" },
-    data: (at) => positions[at],
+    data: (at) => new Opaque(positions[at]),
   }));
   const partitions = positions.flatMap((wanted, at) => (wanted.length > 0 ? [at] : []));
   const records = concatenate(await run.collect(picker, { partitions, preparatory: true }));

@@ -13,6 +13,7 @@ import type { OutputFormat } from "../contracts/formats.js";
 import { type Action, engineOf as engineOfNode } from "../driver/engine.js";
 import type { StepPartition } from "../executor/operators/custom.js";
 import { type Body, dependenciesOf, PlanNode, postOrder } from "../plan/node.js";
+import { Opaque } from "../plumbing/message.js";
 import { engineOf, engines } from "./driver-access.js";
 import { write } from "./output.js";
 import { RDD } from "./rdd.js";
@@ -51,7 +52,7 @@ export function defineStep<Data, Args extends unknown[], T>(
       work: { op: "custom" },
       parents,
       code,
-      data,
+      data: data && ((partition) => new Opaque(data(partition))),
     });
     const node = new PlanNode(engine, here, { needs: parents, derived });
     if (keepsKeys && !node.isSettled) node.expected = parents[0].partitioner;

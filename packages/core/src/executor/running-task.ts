@@ -58,6 +58,11 @@ export class RunningTask implements Workspace {
     return this.setting.signal.signal;
   }
 
+  /** As that of `signal`, without making one. */
+  throwIfAborted(): void {
+    this.setting.signal.throwIfAborted();
+  }
+
   records(source: () => Batches): Flow {
     return Flow.ofRecords(this, source);
   }
@@ -113,11 +118,11 @@ export class RunningTask implements Workspace {
   }
 
   yieldIfDue(): Promise<void> | void {
-    if (uptimeMillis() < this.nextYield) return this.setting.signal.throwIfAborted();
+    if (uptimeMillis() < this.nextYield) return this.throwIfAborted();
     this.request.progress?.(this.metrics);
     return new Promise((resolve) => setImmediate(resolve)).then(() => {
       this.nextYield = uptimeMillis() + YIELD_MILLIS;
-      this.setting.signal.throwIfAborted();
+      this.throwIfAborted();
     });
   }
 

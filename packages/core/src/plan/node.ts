@@ -45,7 +45,7 @@ export interface Body {
   readonly placement?: Placement;
   /** The partitions that one of its own reads. By default, that of the same number in each parent. */
   reads?(partition: number): readonly (readonly [parent: number, partition: number])[];
-  /** What only the task of this partition needs. */
+  /** What only the task of this partition needs. It travels in a message, so what the engine has not made is `Opaque`. */
   data?(partition: number): unknown;
   hosts?(partition: number): readonly string[];
 }

@@ -1,6 +1,6 @@
 // The engine's own messages, which are mostly names and blocks of bytes. V8's JSON reads and writes the names several
 // times as fast as `encodeValue` does before it is warm, which in a short program is always.
-import { asBuffer, decodeValue, encodeValue } from "@firesteel/values/internal";
+import { asBuffer, copyBytes, decodeValue, encodeValue } from "@firesteel/values/internal";
 
 /** As they were before the user's code could replace them. */
 const { parse, stringify } = JSON;
@@ -12,10 +12,20 @@ export const ALIGNMENT = 8;
 
 type Holder = Record<string | number, unknown>;
 type Path = (string | number)[];
-/** A part that follows the JSON: where it belongs, and whether it is a Buffer or else an encoded value. */
-type Place = [path: Path, length: number, isBuffer: boolean];
+/** A part that follows the JSON. Its kind is a Buffer, an encoded value or an index of `ARRAYS`. */
+type Place = [path: Path, length: number, kind: number];
+
+const BUFFER = -2;
+const VALUE = -1;
+/** Those of a shuffle's index. */
+const ARRAYS = [Uint8Array, Uint32Array, Float64Array];
 
 const aligned = (length: number): number => Math.ceil(length / ALIGNMENT) * ALIGNMENT;
+
+/** Holds a value that is not the engine's own, or is large. That arrives in its place, just as `decodeValue` gives it. */
+export class Opaque {
+  constructor(readonly value: unknown) {}
+}
 
 /** Splits a tree into what JSON holds exactly, and the rest. */
 class Splitter {
@@ -44,12 +54,27 @@ class Splitter {
   }
 
   private setApart(value: unknown): null {
-    const isBuffer = Buffer.isBuffer(value);
-    const part = isBuffer ? value : encodeValue(value);
+    const kind = Buffer.isBuffer(value) ? BUFFER : ARRAYS.findIndex((type) => value instanceof type);
+    const part = partOf(value, kind);
     this.parts.push(part);
-    this.places.push([this.path.slice(), part.length, isBuffer]);
+    this.places.push([this.path.slice(), part.length, kind]);
     return null;
   }
+}
+
+function partOf(value: unknown, kind: number): Uint8Array {
+  if (kind === VALUE) return encodeValue(value instanceof Opaque ? value.value : value);
+  if (value instanceof Uint8Array) return value;
+  const { buffer, byteOffset, byteLength } = value as ArrayBufferView;
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+function valueOf(part: Buffer, kind: number): unknown {
+  if (kind === BUFFER) return part;
+  if (kind === VALUE) return decodeValue(part);
+  const type = ARRAYS[kind];
+  // A copy, since an index is kept for long and a view would keep the whole message.
+  return new type(part.buffer as ArrayBuffer, part.byteOffset, part.length / type.BYTES_PER_ELEMENT).slice();
 }
 
 function isTree(value: unknown): value is Holder {
@@ -82,17 +107,17 @@ export function encodeMessage(message: unknown, room = 0): Buffer {
   return bytes;
 }
 
-/** The Buffers in the result are views of `message`. */
+/** The Buffers in the result may be views of `message`. */
 export function decodeMessage(message: Uint8Array): unknown {
-  const bytes = asBuffer(message);
+  const bytes = message.byteOffset % ALIGNMENT === 0 ? asBuffer(message) : copyBytes(message);
   let end = PREFIX + bytes.readUInt32LE(0);
   const root = parse(bytes.toString("utf8", PREFIX, end)) as [message: unknown, places: Place[]];
-  for (const [path, length, isBuffer] of root[1]) {
+  for (const [path, length, kind] of root[1]) {
     const start = aligned(end);
     const part = bytes.subarray(start, (end = start + length));
     let holder = root as unknown as Holder;
     for (let at = 0; at < path.length - 1; at++) holder = holder[path[at]] as Holder;
-    holder[path[path.length - 1]] = isBuffer ? part : decodeValue(part);
+    holder[path[path.length - 1]] = valueOf(part, kind);
   }
   return root[0];
 }

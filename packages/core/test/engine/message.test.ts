@@ -7,13 +7,21 @@ test("a message comes back whole, with all that JSON cannot hold, and is not cha
     numbers: [0, -0, 1e21, 0.1, NaN, -Infinity, 1n, undefined, null],
     texts: ["", "\ud800", '"\\\n', "本"],
     deep: [{ bytes: Buffer.from("ab"), more: [new Float64Array([1.5]), new Map([[1, { a: undefined }]])] }],
-    bytes: [Buffer.alloc(0), new Uint8Array([1]), Buffer.from("0123456789").subarray(1)],
+    bytes: [
+      Buffer.alloc(0),
+      new Uint8Array([1]),
+      new Uint32Array([1, 2, 3]).subarray(1),
+      new Int16Array([-1]),
+      Buffer.from("0123456789").subarray(1),
+    ],
     odd: [JSON.parse('{"__proto__": [1]}'), Object.create(null), { toJSON: 1, length: 1, 0: new Date(5) }],
   });
   const message = make();
   for (const value of [message, ...message.numbers, ...message.bytes]) {
     expect(isDeepStrictEqual(decodeMessage(encodeMessage(value, ALIGNMENT).subarray(ALIGNMENT)), value)).toBe(true);
   }
+  const unaligned = Buffer.concat([Buffer.alloc(1), encodeMessage(message)]).subarray(1);
+  expect(isDeepStrictEqual(decodeMessage(unaligned), message)).toBe(true);
   expect(isDeepStrictEqual(message, make())).toBe(true);
   expect(decodeMessage(encodeMessage({ gone: undefined }))).toStrictEqual({});
 });

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { SparkContext } from "@firesteel/core";
 import {
   addTab,
@@ -5,6 +6,7 @@ import {
   beforeStop,
   callSite,
   captureFunction,
+  defineStep,
   emitEvent,
   readSettings,
   runOnDriver,
@@ -132,4 +134,13 @@ describe("events and tabs", () => {
   ])("%s is refused", (call, message) => {
     expect(() => call(world.sc)).toThrow(message);
   });
+});
+
+test("a step's data arrives as it was given", async () => {
+  const data = { unset: undefined, holes: Object.assign(new Array(2), { 1: -0 }), self: {} };
+  data.self = data;
+  const step = defineStep(world.sc, callSite("mine"), async function* (partition) {
+    yield [partition.data];
+  });
+  expect(inspect(await step({ numPartitions: 1, data: () => data }).first())).toBe(inspect(data));
 });
