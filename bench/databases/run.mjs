@@ -13,11 +13,16 @@ const { values: flags, positionals } = parseArgs({
   options: {
     rows: { type: "string", default: "1000000" },
     repeats: { type: "string", default: "3" },
+    operations: { type: "string", default: "write,read" },
     contenders: { type: "string", default: "firesteel,loop,spark" },
   },
 });
-if (!positionals.every((name) => known.includes(name)) || !(flags.rows % 10 === 0 && flags.repeats >= 1)) {
-  console.error(`Usage: run.mjs [${known.join("|")}]... [--rows MULTIPLE_OF_10] [--repeats N] [--contenders A,B]`);
+const operations = flags.operations.split(",");
+const isKnown = positionals.every((name) => known.includes(name)) && /^write(,read)?$/.test(flags.operations);
+if (!isKnown || !(flags.rows % 10 === 0 && flags.repeats >= 1)) {
+  console.error(
+    `Usage: run.mjs [${known.join("|")}]... [--rows MULTIPLE_OF_10] [--repeats N] [--contenders A,B] [--operations write]`,
+  );
   process.exit(2);
 }
 
@@ -43,12 +48,13 @@ async function compare(name, contenders, env) {
   try {
     // Each contender reads what it wrote, which checks the write too.
     for (const contender of contenders) {
-      for (const operation of ["write", "read"]) trials.push(await startTrial(name, contender, operation, env));
+      for (const operation of operations) trials.push(await startTrial(name, contender, operation, env));
     }
     for (const trial of trials) await trial.run("bench_small", rows / 10);
     // They take turns, and another goes first in each round: a server gets faster as it warms up.
     for (let round = 0; round < flags.repeats; round++) {
-      for (let i = 0; i < trials.length; i++) await trials[(i + 2 * round) % trials.length].run("bench_large", rows);
+      for (let i = 0; i < trials.length; i++)
+        await trials[(i + operations.length * round) % trials.length].run("bench_large", rows);
     }
   } finally {
     await Promise.all(trials.map((trial) => trial.stop()));

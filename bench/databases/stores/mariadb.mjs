@@ -4,10 +4,10 @@ import { batchesOf } from "../rows.mjs";
 
 export { drop, input, output } from "../jdbc.mjs";
 export const servers = ["mariadb"];
-export const address = (env) => `${env.FIRESTEEL_TEST_MARIADB}?sslMode=DISABLED`;
+export const address = (env) => `${env.FIRESTEEL_TEST_MARIADB}?sslMode=DISABLED&allowPublicKeyRetrieval=true`;
 export const reset = resetWith(["BIGINT PRIMARY KEY", "VARCHAR(40)", "INT", "DOUBLE", "DECIMAL(12,2)", "DATETIME(6)"]);
 
-const connect = (url) => mysql.createConnection(url.split("?")[0]);
+const connect = (url) => mysql.createConnection({ uri: url.split("?")[0], allowPublicKeyRetrieval: true });
 
 export async function loopWrite(url, table, count) {
   const connection = connect(url).promise();
@@ -33,6 +33,6 @@ export function loopRead(url, table) {
 
 export function spark(address) {
   const { host, pathname, username: user, password } = new URL(address);
-  const url = `jdbc:mysql://${host}${pathname}?sslMode=DISABLED&rewriteBatchedStatements=true`;
+  const url = `jdbc:mysql://${host}${pathname}?sslMode=DISABLED&allowPublicKeyRetrieval=true&rewriteBatchedStatements=true`;
   return { artifact: "com.mysql:mysql-connector-j:8.0.33", options: { url, user, password } };
 }

@@ -27,6 +27,8 @@ export interface Address {
   /** PostgreSQL's start-up options, such as `-c statement_timeout=60s`. */
   readonly startupOptions?: string;
   readonly demands?: Demands;
+  /** Whether a MySQL login without TLS may encrypt the password with whatever key the server sends. */
+  readonly fetchesServerKey?: boolean;
   /** Whether the URL forbids changes. */
   readonly readOnly?: boolean;
 }
@@ -142,7 +144,9 @@ export function addressOf(options: JdbcConnectionOptions): Address {
     user: options.user ?? parameters.inUrl("user") ?? (user ? decode(user) : parameters.get("user")),
     password: options.password ?? parameters.get("password") ?? (password && decode(password)),
     tls: tlsOf(options.tls, parameters, scheme),
-    ...(dialect === "postgres" && postgresPart(parameters)),
+    ...(dialect === "postgres"
+      ? postgresPart(parameters)
+      : { fetchesServerKey: parameters.flag("allowpublickeyretrieval") }),
   };
   parameters.dismiss(/^usepipelineauth$/);
   parameters.refuseOthers(ABOUT_ACCESS, "is not supported. Remove it, if the connection may do without it");

@@ -7,7 +7,7 @@ import { BatchLedger } from "./batch-ledger.js";
 import type { Table } from "./dialects/connection.js";
 import type { Dialect, Move } from "./dialects/dialect.js";
 import { dialectOf } from "./dialects/index.js";
-import { STAGE_PREFIX } from "./dialects/staging.js";
+import { STAGE_PREFIX, type StagedRows } from "./dialects/staging.js";
 import { missingColumn } from "./errors.js";
 import { checked, invalid, type JdbcConnectionOptions, type JdbcWriteOptions, WRITE_RULES } from "./options.js";
 import type { Layout } from "./records.js";
@@ -117,7 +117,7 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
         // TRUNCATE would commit by itself in MySQL, and show other readers an empty table in PostgreSQL.
         if (mode === "overwrite") await query(sql`DELETE FROM ${table.name}`);
         // One statement, so that a row may refer to one of a later partition.
-        if (source) await query(sql`${this.insert({ ...move, source: source.from })}`);
+        if (source) await query(sql`${this.insert({ ...move, source: source.from }, source)}`);
       };
       await session.begin();
       const isNew = (await this.ledger?.claim(query)) ?? true;
@@ -144,11 +144,12 @@ export class JdbcOutput<Row> implements OutputFormat<Row, Commit> {
     return new SqliteFiles(request, bare, names);
   }
 
-  private insert(move: Required<Move>): string {
+  private insert(move: Required<Move>, { insert }: StagedRows): string {
     const { dialect } = this;
     if (move.mode === "upsert") return dialect.upsert(move);
-    const names = move.columns.map(({ name }) => dialect.quote(name)).join();
-    return `INSERT INTO ${move.table.name} (${names}) ${dialect.insertModifier ?? ""} SELECT ${names} FROM ${move.source}`;
+    const names = move.columns.map(({ name }) => dialect.quote(name));
+    if (insert) return insert(move.table.name, names);
+    return `INSERT INTO ${move.table.name} (${names.join()}) ${dialect.insertModifier ?? ""} SELECT ${names.join()} FROM ${move.source}`;
   }
 
   private async dropStage(job: JobContext): Promise<void> {

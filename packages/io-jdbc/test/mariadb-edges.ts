@@ -147,6 +147,15 @@ export function describeMariadbEdges(db: Database) {
     }
   });
 
+  test.each(["", "NO_BACKSLASH_ESCAPES"])("keeps text as text where sql_mode is %j", async (mode) => {
+    const table = await db.create("id INT, v TEXT");
+    const texts = ["\\", "\\'), (9, 'x", "'), (9, 'x", "''", "\0\x1a\r\n", "? ?? :v", "\\🐼", "¥'"];
+    const rows = texts.map((v, id) => ({ id, v }));
+    await db.run(`SET GLOBAL sql_mode = '${mode}'`);
+    await jobs.write(toJdbc(table), rows).finally(() => db.run("SET GLOBAL sql_mode = ''"));
+    expect(await db.contents(table)).toEqual(rows);
+  });
+
   test("is not misled by the server's defaults", async () => {
     const table = await db.create("id INT, v TEXT");
     await db.run("SET GLOBAL sql_select_limit = 1, GLOBAL sql_mode = 'ANSI_QUOTES,EMPTY_STRING_IS_NULL,NO_ZERO_DATE'");

@@ -6,6 +6,7 @@ import { EVERY_BYTE, ODD_TEXT, useDatabase, withNulls } from "./database.js";
 import { describeNetworked, type ServerFlavour } from "./networked.js";
 import { describeJobs } from "./jobs.js";
 import { describeMariadbEdges } from "./mariadb-edges.js";
+import { describePacking } from "./mariadb-packing.js";
 import { describeReading } from "./reading.js";
 import { describeAbandonedStages, describeSafeguards } from "./safeguards.js";
 import { describeWriting } from "./writing.js";
@@ -61,6 +62,7 @@ describeWithServers(["mariadb"], "io-jdbc on MariaDB", ({ mariadb: url }) => {
   describeJobs("MariaDB", db, mariadb);
   describeNetworked(db, mariadb);
   describeMariadbEdges(db);
+  describePacking(db, mariadb);
 
   test("reads a type alike whichever others are beside it", async () => {
     const table = await db.create(`id BIGINT PRIMARY KEY, ${mariadb.everyType}`);

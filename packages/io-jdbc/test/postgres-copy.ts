@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { useInProcess } from "@firesteel/testing";
 import { failure } from "../../../tools/testing/expectations.js";
 import { binaryRowWriter } from "../src/dialects/postgres-copy/binary.js";
-import { Bytes } from "../src/dialects/postgres-copy/bytes.js";
+import { Bytes } from "../src/dialects/bytes.js";
 import { type Database, ODD_TEXT } from "./database.js";
 
 const digits = (minLength: number, maxLength: number) =>

@@ -69,6 +69,8 @@ export interface Table {
   readonly inherited?: boolean;
   /** Whether a MySQL server lets its staging table do without a log. */
   readonly allowsUnloggedStage?: boolean;
+  /** Whether a MySQL server's binary log, if it keeps one, can have the rows that changed in place of the statement. */
+  readonly canLogRows?: boolean;
 }
 
 /** A number for each attempt at a task. They sort as their partitions do. */

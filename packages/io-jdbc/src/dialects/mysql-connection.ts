@@ -7,15 +7,14 @@ import { type Bound, placeholders, type Sql, sql } from "../sql.js";
 import { checksCertificate, type Tls } from "../tls.js";
 import { type Field, rowBuilder } from "../values.js";
 import type { Batch, Connection } from "./connection.js";
+import { InsertBatch } from "./mysql-batch.js";
 import { fieldOf, type PacketReader, packetReader, typeName } from "./mysql-values.js";
 import { collect, connectToAny, networkError, RowStream } from "./network.js";
-import { valueBatch } from "./value-batch.js";
 
 type Client = Mysql.Connection & { readonly stream: Socket };
 
-const MAX_PLACEHOLDERS = 65_535;
-/** Longer statements are no faster, and take the server more memory. */
-const ROWS_PER_STATEMENT = 1000;
+/** A packet may be larger than any string. */
+const MOST_TEXT_BYTES = 1 << 24;
 
 /** What is no query. MySQL cannot prepare every command, and a query must be prepared for its floats to be exact. */
 const COMMAND = /^\s*(?!select\b|with\b|table\b)[a-z]/i;
@@ -89,32 +88,21 @@ class MysqlConnection implements Connection {
   }
 
   async batcher(table: string, columns: readonly string[]): Promise<() => Batch> {
-    return () => valueBatch((values) => this.load(table, columns, values));
+    const insert = `INSERT INTO ${table} (${columns.join()}) VALUES `;
+    const room = Math.min(this.session.maxPacket, MOST_TEXT_BYTES) - 1024 - Buffer.byteLength(insert);
+    return () =>
+      new InsertBatch(room, async (rows) => {
+        if (typeof rows === "string") await collect(this.execute(insert + rows, []));
+        else await this.loadLarge(insert, rows);
+      });
   }
 
-  private async load(table: string, columns: readonly string[], values: readonly Bound[]): Promise<void> {
-    const width = columns.length;
+  /** As parameters, a row's values take no more than their own bytes. */
+  private async loadLarge(insert: string, row: Bound[]): Promise<void> {
     const { maxPacket } = this.session;
-    // Only a power of two rows, or the most, go in a statement, so that few statements have to be prepared.
-    let rows = Math.min(ROWS_PER_STATEMENT, Math.floor(MAX_PLACEHOLDERS / width));
-    for (let done = 0; done * width < values.length;) {
-      const some = values.slice(done * width, (done + rows) * width);
-      const tooLarge = exceeds(some, maxPacket - 1024);
-      if (rows > 1 && (tooLarge || some.length < rows * width)) {
-        rows = 2 ** (Math.ceil(Math.log2(rows)) - 1);
-        continue;
-      }
-      try {
-        // The server would close the connection, and say nothing of why.
-        if (tooLarge) throw packetTooLarge(maxPacket);
-        await collect(
-          this.execute(`INSERT INTO ${table} (${columns.join()}) VALUES ${placeholders(rows, width)}`, some),
-        );
-      } catch (error) {
-        throw Object.assign(error as Error, { rowsBefore: done });
-      }
-      done += rows;
-    }
+    // The server would close the connection, and say nothing of why.
+    if (row.reduce((sum: number, value) => sum + sizeOf(value), 0) > maxPacket - 1024) throw packetTooLarge(maxPacket);
+    await collect(this.execute(insert + placeholders(1, row.length), row));
   }
 
   hold(held: boolean): void {
@@ -185,13 +173,6 @@ function parseRowsWith(command: Mysql.Query, next: PacketReader | undefined): vo
   Object.assign(command, { buildParserFromFields: next ? ours : own });
 }
 
-/** Whether the values take more than `limit` bytes. They are counted exactly only if they might. */
-function exceeds(values: readonly Bound[], limit: number): boolean {
-  let most = 0;
-  for (const value of values) most += typeof value === "string" ? value.length * 3 + 11 : sizeOf(value);
-  return most > limit && values.reduce((sum: number, value) => sum + sizeOf(value), 0) > limit;
-}
-
 function packetTooLarge(limit: number): Error {
   const error = new Error(`it is larger than the server's max_allowed_packet of ${limit} bytes at row 1`);
   return Object.assign(error, { errno: 1153, sqlState: "08S01" });
@@ -207,6 +188,7 @@ export function connectMysql(address: Address, signal?: AbortSignal): Promise<My
       // mysql2 tells TLS no host when it is an IP address, and the certificate would be checked against "localhost".
       stream: Object.assign(socket.connect(endpoint.port, endpoint.host), { _host: endpoint.host }),
       ssl: tls && { ...keys, rejectUnauthorized: checksCertificate(tls), verifyIdentity: mode === "verify-full" },
+      allowPublicKeyRetrieval: address.fetchesServerKey,
       connectTimeout: 0,
       charset: "UTF8MB4_GENERAL_CI",
       flags: ["-LOCAL_FILES"],

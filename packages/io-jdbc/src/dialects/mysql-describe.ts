@@ -49,6 +49,11 @@ async function rollbackTrouble(query: Query, schema: string, bare: string): Prom
   return undefined;
 }
 
+export async function canLogRows(query: Query): Promise<boolean> {
+  const [format] = await query(sql`SHOW VARIABLES LIKE 'binlog_format'`);
+  return ["ROW", "MIXED"].includes(String(format?.Value));
+}
+
 export async function describeMysql(query: Query, name: string): Promise<Table> {
   const columns = await query(sql`SHOW FULL COLUMNS FROM ${name}`);
   const indexed = (await query(sql`SHOW INDEX FROM ${name}`)).filter((row) => Number(row.Non_unique) === 0);
@@ -62,6 +67,7 @@ export async function describeMysql(query: Query, name: string): Promise<Table> 
     name: `${quote(schema)}.${quote(bare)}`,
     schema: `${quote(schema)}.`,
     allowsUnloggedStage: settings.length === 0,
+    canLogRows: await canLogRows(query),
     lacksLocks: settings.some(({ Variable_name }) => String(Variable_name) === "wsrep_on"),
     cannotRollBack: await rollbackTrouble(query, schema, bare),
     columns: columns.map((row) => {

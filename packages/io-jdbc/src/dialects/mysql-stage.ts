@@ -1,6 +1,7 @@
 import { FiresteelError } from "@firesteel/core/connector";
 import { bind, nameParts, sql } from "../sql.js";
 import type { Query } from "./connection.js";
+import { packing, slotChoices } from "./mysql-packing.js";
 import { digest, halves, marksFor, PING, restOf, STAGE_PREFIX, type Staging } from "./staging.js";
 
 /** Where a server lacks it, the failure closes the connection, which releases them too. */
@@ -29,18 +30,21 @@ const offRow = (type: string): string =>
   type.replace(/^varchar\(\d{4,}\)/, "mediumtext").replace(/^varbinary\(\d{4,}\)/, "mediumblob");
 
 export const mysqlStaging: Staging = {
-  tables({ table: { schema, allowsUnloggedStage }, bare, columns, ordered, split, mark = "" }) {
+  tables({ table: { schema, allowsUnloggedStage }, bare, columns, ordered, split, slots, mark = "" }) {
     const name = schema + bare;
     const keyed = split || !allowsUnloggedStage;
     const { marks, definitions } = marksFor(ordered || keyed);
-    const declared = columns.map(({ quoted, type }) => `${quoted} ${split ? offRow(type) : type}`);
+    const packed = slots ? packing(name, columns, slots) : undefined;
+    const declared = packed?.declared ?? columns.map(({ quoted, type }) => `${quoted} ${split ? offRow(type) : type}`);
     const shared = split ? [name, restOf(name)] : [name];
     const create = (split ? halves(declared) : [declared]).map((some, i) => {
       const all = [definitions, ...some, ...(keyed ? [`PRIMARY KEY (${marks.join()})`] : [])];
       return `CREATE TABLE ${shared[i]} (${all.join()}) COMMENT '${mark}' ${allowsUnloggedStage ? "ENGINE MyISAM" : ""}`;
     });
-    return { name, shared, marks, create, drop: dropOf(name) };
+    return { name, shared, marks, create, drop: dropOf(name), packing: packed };
   },
+
+  slotChoices,
 
   // MariaDB reports InnoDB's limit on columns as a table that cannot be created.
   isTooWide: (error) => [1005, 1117, 1118].includes((error as { errno: number }).errno),

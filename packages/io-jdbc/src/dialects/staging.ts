@@ -1,7 +1,7 @@
 // How a server holds a job's rows until the commit, and tells the stage of a live job from one that was abandoned.
 import { createHash } from "node:crypto";
 import { type Sql, sql } from "../sql.js";
-import { ATTEMPT, type Connection, POSITION, type Query, type Table } from "./connection.js";
+import { ATTEMPT, type Batch, type Connection, POSITION, type Query, type Table } from "./connection.js";
 
 /** The job's id follows it. */
 export const STAGE_PREFIX = "firesteel_stage_";
@@ -15,8 +15,27 @@ export interface StagePlan {
   readonly ordered: boolean;
   /** Asks for two tables, with the `halves` of the columns, since one has no room for the marks. */
   readonly split: boolean;
+  /** Asks for room for this many records in each row. */
+  readonly slots?: number;
   /** The claim's. */
   readonly mark?: string;
+}
+
+export interface StagedRows {
+  /** What goes between FROM and ORDER BY. */
+  readonly from: string;
+  /** A query for their number, as `n`. */
+  readonly count: string;
+  /** The statement that copies these columns to a table, where a SELECT of their names will not do. Not for an upsert. */
+  insert?(table: string, columns: readonly string[]): string;
+}
+
+/** The way into and out of a shared table that has several records in each row. */
+export interface Packing {
+  /** Its batches take a record at a time, after the marks. */
+  batcher(connection: Connection): Promise<() => Batch>;
+  /** The records whose marks meet the condition. */
+  source(query: Query, condition: string): Promise<StagedRows>;
 }
 
 /** Where a server's tasks put their rows. */
@@ -29,6 +48,7 @@ export interface StagingTables {
   readonly shared: readonly string[];
   /** Its columns besides the records': `ATTEMPT`, and `POSITION` if it has that. */
   readonly marks: readonly string[];
+  readonly packing?: Packing;
   /** A table without marks, for one attempt to make. */
   own?(attempt: number): { readonly name: string; readonly create: string };
 }
@@ -51,6 +71,8 @@ export interface Lent {
 
 export interface Staging {
   tables(plan: StagePlan): StagingTables;
+  /** The values of `slots` that are worth a try, the best first. */
+  slotChoices?(plan: Omit<StagePlan, "split">): number[];
   /** Takes the driver's error for a CREATE TABLE. */
   isTooWide(error: unknown): boolean;
   /** Comes before the stage is made, and again on a new connection if that one breaks. */

@@ -2,11 +2,13 @@ import type { JobContext, TaskContext } from "@firesteel/core/connector";
 import { locationOf } from "../address.js";
 import { ATTEMPT, type Batch, type Connection } from "../dialects/connection.js";
 import { dialectOf } from "../dialects/index.js";
-import { halves, type StagePlan, type Staging, type StagingTables } from "../dialects/staging.js";
+import { halves, type StagedRows, type StagePlan, type Staging, type StagingTables } from "../dialects/staging.js";
 import { Session, type SessionRequest, uncancellable } from "../session.js";
 import { sql } from "../sql.js";
 import { holdClaim, removeAbandoned } from "./claims.js";
-import type { Stage, Staged, StagedRows, Target } from "./stage.js";
+import type { Stage, Staged, Target } from "./stage.js";
+
+type Shape = Pick<StagePlan, "split" | "slots">;
 
 /** Each table takes time to make, and the commit locks them all. */
 const MOST_OWN_TABLES = 32;
@@ -17,11 +19,11 @@ const MOST_OWN_TABLES = 32;
  */
 export class ServerTables implements Stage {
   private readonly columns: readonly string[];
-  private split = false;
+  private shape: Shape = { split: false };
 
   constructor(
     private readonly request: SessionRequest,
-    private readonly plan: Omit<StagePlan, "split" | "mark">,
+    private readonly plan: Omit<StagePlan, keyof Shape | "mark">,
   ) {
     this.columns = plan.columns.map(({ quoted }) => quoted);
   }
@@ -39,11 +41,7 @@ export class ServerTables implements Stage {
     await removeAbandoned(request, job, staging, plan.table);
     const { mark, release } = await holdClaim(request, job, (session) => staging.claim(session, plan.table, plan.bare));
     try {
-      await this.createTables(job, mark).catch((error: Error) => {
-        if (!staging.isTooWide(error.cause ?? error)) throw error;
-        this.split = true;
-        return this.createTables(job, mark);
-      });
+      await this.createInFirstShape(job, mark);
     } catch (error) {
       await release();
       throw error;
@@ -62,8 +60,10 @@ export class ServerTables implements Stage {
     });
   }
 
-  async source(_session: Session, chosen: readonly Staged[]): Promise<StagedRows> {
+  async source({ query }: Session, chosen: readonly Staged[]): Promise<StagedRows> {
     const tables = this.tables();
+    if (tables.packing)
+      return tables.packing.source(query, `${ATTEMPT} IN (${chosen.map(({ attempt }) => attempt).join()})`);
     const parts: string[] = [];
     const sharing: number[] = [];
     for (const { partition, attempt } of chosen) {
@@ -83,7 +83,19 @@ export class ServerTables implements Stage {
   }
 
   private tables(mark?: string): StagingTables {
-    return this.staging.tables({ ...this.plan, split: this.split, mark });
+    return this.staging.tables({ ...this.plan, ...this.shape, mark });
+  }
+
+  /** Only the server knows what is too wide for it. */
+  private async createInFirstShape(job: JobContext, mark: string | undefined): Promise<void> {
+    const packed = this.staging.slotChoices?.(this.plan).map((slots) => ({ split: false, slots })) ?? [];
+    for (this.shape of [...packed, { split: false }, { split: true }]) {
+      try {
+        return await this.createTables(job, mark);
+      } catch (error) {
+        if (this.shape.split || !this.staging.isTooWide((error as Error).cause ?? error)) throw error;
+      }
+    }
   }
 
   private async createTables(job: JobContext, mark: string | undefined): Promise<void> {
@@ -99,7 +111,8 @@ export class ServerTables implements Stage {
     }
   }
 
-  private async sharedBatcher(connection: Connection, { shared, marks }: StagingTables): Promise<() => Batch> {
+  private async sharedBatcher(connection: Connection, { shared, marks, packing }: StagingTables): Promise<() => Batch> {
+    if (packing) return packing.batcher(connection);
     if (shared.length === 1) return connection.batcher(shared[0], [...marks, ...this.columns]);
     const [front, back] = halves(this.columns).map((half) => [...marks, ...half]);
     const [newFirst, newRest] = [await connection.batcher(shared[0], front), await connection.batcher(shared[1], back)];

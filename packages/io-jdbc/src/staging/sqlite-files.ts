@@ -5,9 +5,10 @@ import { FiresteelError, type TaskContext } from "@firesteel/core/connector";
 import { ATTEMPT, POSITION } from "../dialects/connection.js";
 import { hasRoomForMarks } from "../dialects/sqlite.js";
 import { STAGE_PREFIX } from "../dialects/staging.js";
+import type { StagedRows } from "../dialects/staging.js";
 import { Session, type SessionRequest } from "../session.js";
 import { bind, sql } from "../sql.js";
-import { type Stage, type Staged, type StagedRows, type Target, warnOfStage } from "./stage.js";
+import { type Stage, type Staged, type Target, warnOfStage } from "./stage.js";
 
 /** SQLite attaches at most ten files, and cannot let go of one that an open transaction has read. */
 const MOST_FILES = 9;

@@ -1,5 +1,6 @@
 import type { JobContext, TaskContext } from "@firesteel/core/connector";
 import type { Batch } from "../dialects/connection.js";
+import type { StagedRows } from "../dialects/staging.js";
 import type { Session } from "../session.js";
 
 /** What one attempt at a task staged. */
@@ -8,13 +9,6 @@ export interface Staged {
   /** Attempts sort as their partitions do. */
   readonly attempt: number;
   readonly rows: number;
-}
-
-export interface StagedRows {
-  /** What goes between FROM and ORDER BY. */
-  readonly from: string;
-  /** A query for their number, as `n`. */
-  readonly count: string;
 }
 
 /** Where one attempt puts its rows. */

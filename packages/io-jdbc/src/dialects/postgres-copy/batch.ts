@@ -1,7 +1,7 @@
 import type { Bound } from "../../sql.js";
 import type { Batch } from "../connection.js";
 import { BINARY_HEADER, BINARY_TRAILER, type BinaryRowWriter, binaryRowWriter } from "./binary.js";
-import { Bytes } from "./bytes.js";
+import { Bytes } from "../bytes.js";
 import { writeTextRow } from "./text.js";
 
 /** Rows for COPY. They are in binary up to the first that cannot be, and in text from there. */

@@ -3,7 +3,8 @@
 import type { Bound } from "../../sql.js";
 import { remembered } from "../../values.js";
 import { toText } from "../postgres-values.js";
-import { type Bytes, DECLINED, type Writer } from "./bytes.js";
+import { type Bytes } from "../bytes.js";
+import { DECLINED, type Writer } from "./writer.js";
 import { numeric } from "./numeric.js";
 import { copyPlain } from "./text.js";
 import { date, timestamp } from "./times.js";

@@ -1,4 +1,4 @@
-import { DECLINED, type Writer } from "./bytes.js";
+import { DECLINED, type Writer } from "./writer.js";
 
 const [ZERO, MINUS, DOT] = [48, 45, 46];
 /** Far below the most digits that the format can count. */

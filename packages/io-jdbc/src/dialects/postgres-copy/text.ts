@@ -1,7 +1,7 @@
 // Rows in the text format of COPY, which has a form for every value.
 import type { Bound } from "../../sql.js";
 import { toText } from "../postgres-values.js";
-import type { Bytes } from "./bytes.js";
+import type { Bytes } from "../bytes.js";
 
 const ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 const escape = (text: string): string => text.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character]);

@@ -1,5 +1,5 @@
 // Dates and timestamps in binary, from `2024-05-31` and `2024-05-31T13:45:00.123456`. Decimals may be left out.
-import { DECLINED, type Writer } from "./bytes.js";
+import { DECLINED, type Writer } from "./writer.js";
 
 const [ZERO, DASH, T, SPACE, COLON, DOT] = [48, 45, 84, 32, 58, 46];
 /** Above the limit of every part. */

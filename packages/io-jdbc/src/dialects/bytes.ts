@@ -1,10 +1,3 @@
-import type { Bound } from "../../sql.js";
-
-/** Writes a value in binary at `at`, and gives its length or `DECLINED`. `view` is of `bytes`. */
-export type Writer = (value: NonNullable<Bound>, bytes: Buffer, view: DataView, at: number) => number;
-
-export const DECLINED = -1;
-
 /** A buffer that grows. Its first `length` bytes are written. */
 export class Bytes {
   buffer = Buffer.alloc(0);
