@@ -9,6 +9,10 @@ describe("sums and averages", () => {
       "SELECT avg(CAST(v AS DECIMAL(7,2))), avg(CAST(v AS DECIMAL(15,2))), avg(CAST(v AS DECIMAL(38,2))), avg(DISTINCT v) FROM VALUES (-0.01), (-0.01), (0), (NULL) t(v)",
       "-0.006667\t-0.006667\t-0.006667\t-0.005000",
     ],
+    [
+      "SELECT avg(v), avg(-v), avg(v) FILTER (WHERE v < 0) FROM VALUES (99999999.99), (99999999.99), (99999999.98) t(v)",
+      "99999999.986667\t-99999999.986667\tNULL",
+    ],
     ["SELECT sum(v), avg(v) FROM VALUES (INTERVAL '1' MONTH), (INTERVAL '2' MONTH) t(v)", "0-3\t0-2"],
     [
       "SELECT try_sum(a), try_sum(b), try_avg(b) FROM VALUES (9223372036854775807L, CAST(9e37 AS DECIMAL(38,0))), (1, CAST(9e37 AS DECIMAL(38,0))) t(a, b)",

@@ -3,7 +3,8 @@ import type { SqlTools } from "../resolved/computation.js";
 import type { Aggregate, Bound, Call, Expression, Over, SortKey } from "../resolved/expression.js";
 import type { QueryRun } from "../resolved/source.js";
 import { unsupported } from "../types/errors.js";
-import { columnName, literalSql, storage } from "./text.js";
+import { castTo, withoutRepeatedCasts } from "./casts.js";
+import { columnName, literalSql } from "./text.js";
 
 /** Asked first about each node. It must answer for subqueries. */
 export type Hook = (node: Expression) => string | undefined;
@@ -50,11 +51,11 @@ class Translation {
       case "lambda":
         return `lambda ${node.parameters.map(({ id }) => `v${id}`).join(", ")}: ${this.sql(node.body)}`;
       case "call":
-        return node.type.kind === "boolean" ? `(${this.#call(node)})` : typed(this.#call(node), node);
+        return node.type.kind === "boolean" ? `(${this.#call(node)})` : castTo(this.#call(node), node.type);
       case "aggregate":
-        return typed(this.#aggregate(node, false), node);
+        return castTo(this.#aggregate(node, false), node.type);
       case "over":
-        return typed(`${this.#aggregate(node.aggregate, true)} OVER (${this.#window(node)})`, node);
+        return castTo(`${this.#aggregate(node.aggregate, true)} OVER (${this.#window(node)})`, node.type);
       default:
         throw unsupported(`A ${node.kind} in this place`, "", node.origin);
     }
@@ -116,7 +117,7 @@ class Translation {
       return { sql, movable, bound: movable && costly && uses[index] > 1, hasSubquery };
     });
     const fill = (texts: readonly string[]): string =>
-      template.replace(MARK, (_, index: string) => texts[Number(index)]);
+      withoutRepeatedCasts(template, texts).replace(MARK, (_, index: string) => texts[Number(index)]);
     // The engine's lambdas cannot hold a subquery, so one is always computed outside them.
     const inLambda = args.some((arg) => arg.bound) || template.includes("lambda ");
     if (call.computation.lazy || !args.some((arg) => arg.bound || (inLambda && arg.movable && arg.hasSubquery))) {
@@ -128,8 +129,6 @@ class Translation {
     return `invoke(lambda ${names.filter(Boolean).join(", ")}: ${body}, ${values.join(", ")})`;
   }
 }
-
-const typed = (sql: string, node: Expression): string => `CAST(${sql} AS ${storage(node.type)})`;
 
 export function translateExpression(expression: Expression, run: QueryRun, hook?: Hook): string {
   return new Translation(run, hook).sql(expression);

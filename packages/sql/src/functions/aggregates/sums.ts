@@ -15,7 +15,7 @@ import {
   YEAR_MONTH,
 } from "../../types/data-type.js";
 import { divideRounding, fitsPrecision } from "../../values/decimal.js";
-import { DOUBLE_DIGITS, orElse, powerSql } from "../cast/number-sql.js";
+import { DOUBLE_DIGITS, orElse, powerSql, ROUNDED_DIGITS, roundedDecimalSql } from "../cast/number-sql.js";
 import { aggregate, type FunctionEntry, type Invocation } from "../entry.js";
 import { boundedDecimal, DecimalOperation } from "../numbers/decimals.js";
 import { countOf, listOf } from "./parts.js";
@@ -76,7 +76,9 @@ function decimalAverage(call: Invocation, x: Expression, type: DecimalType, isTr
       returns: DOUBLE,
       sql: ([sum, n]) => `round(CAST(${sum} AS DOUBLE) * ${power}) / ${n} / ${power}`,
     });
-    return call.cast(mean, returns);
+    if (returns.precision > ROUNDED_DIGITS) return call.cast(mean, returns);
+    // An average fits where its values do, so it needs none of a cast's checks.
+    return call.define("rounded average", [mean], { returns, sql: ([x]) => roundedDecimalSql(x, returns.scale) });
   }
   const divisor = call.cast(count, asDecimal(BIGINT));
   const division = new DecimalOperation("/", asDecimal(total.type), asDecimal(BIGINT), returns, isTry);

@@ -11,7 +11,9 @@ export const DOUBLE_POWERS = 22;
 /** The engine keeps a decimal of up to this many digits in 64 bits. */
 export const NARROW_DIGITS = 18;
 
-export const doubleSql = (value: number): string => literalSql(value, DOUBLE);
+/** A number with an exponent is a double already, and quicker to parse than a cast. One with a sign is no atom. */
+export const doubleSql = (value: number): string =>
+  Number.isFinite(value) && (value > 0 || Object.is(value, 0)) ? value.toExponential() : literalSql(value, DOUBLE);
 
 export const powerSql = (exponent: number): string => doubleSql(Number(`1e${exponent}`));
 
@@ -53,3 +55,7 @@ export function roundedSql(x: string, scale: number, rounding: "halfUp" | "halfE
   // Adding zero turns -0.0 into 0.0.
   return `(sign(${x}) * (${below} + CAST(${up} AS DOUBLE)) + ${doubleSql(0)})`;
 }
+
+/** A double as a decimal of this scale, rounded as Spark's cast does. It must have at most `ROUNDED_DIGITS` then. */
+export const roundedDecimalSql = (x: string, scale: number): string =>
+  scaledSql(`CAST(${roundedSql(x, scale, "halfUp")} AS BIGINT)`, DOUBLE_DIGITS, scale);

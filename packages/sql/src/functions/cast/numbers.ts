@@ -16,8 +16,7 @@ import {
   orElse,
   powerSql,
   ROUNDED_DIGITS,
-  roundedSql,
-  scaledSql,
+  roundedDecimalSql,
   where,
   withinDigits,
 } from "./number-sql.js";
@@ -94,7 +93,7 @@ class NumberCast {
     }
     const sql = ([given]: readonly string[], tools: SqlTools): string => {
       const x = `CAST(${given} AS DOUBLE)`;
-      const rounded = scaledSql(`CAST(${roundedSql(x, to.scale, "halfUp")} AS BIGINT)`, DOUBLE_DIGITS, to.scale);
+      const rounded = roundedDecimalSql(x, to.scale);
       const fits = `abs(${x}) < ${powerSql(ROUNDED_DIGITS - to.scale)}`;
       return orElse(`CASE WHEN ${fits} THEN TRY_CAST(${rounded} AS ${storage(to)}) END`, given, tools.js());
     };
