@@ -44,6 +44,15 @@ const emitPairs = (operation: string): Sink => ({
   after: "if (filled > 0) { keys.length = values.length = filled; yield [keys, values]; }",
 });
 
+/** What a source can give with less work than all its records take. Each holds only while no step follows. */
+export interface Shortcuts {
+  /** Its pairs before they are built. */
+  readonly columns?: () => ColumnStream;
+  /** The values of its pairs. */
+  readonly values?: () => Batches;
+  readonly count?: () => Promise<number>;
+}
+
 /** One partition on its way: a source of chunks, and steps that will run as one loop with whatever consumes them. */
 export class Flow {
   private constructor(
@@ -51,8 +60,7 @@ export class Flow {
     private readonly paired: boolean,
     private readonly source: () => AsyncIterable<Chunk> | Iterable<Chunk>,
     private readonly steps: readonly Step[] = [],
-    /** The same pairs before they are built, if they come from blocks and no step follows. */
-    private readonly unbuilt?: () => ColumnStream,
+    private readonly shortcuts: Shortcuts = {},
   ) {}
 
   /** `source` is called for each pass, when the first chunk is needed. */
@@ -60,15 +68,15 @@ export class Flow {
     return new Flow(pacer, false, source);
   }
 
-  static ofPairs(pacer: Pacer, source: () => PairStream): Flow {
-    return new Flow(pacer, true, source);
+  static ofPairs(pacer: Pacer, source: () => PairStream, shortcuts?: Shortcuts): Flow {
+    return new Flow(pacer, true, source, [], shortcuts);
   }
 
   static ofColumns(pacer: Pacer, source: () => ColumnStream): Flow {
     const built = async function* (): AsyncGenerator<Pairs> {
       for await (const columns of source()) yield builtPairs(columns);
     };
-    return new Flow(pacer, true, built, [], source);
+    return Flow.ofPairs(pacer, built, { columns: source });
   }
 
   /**
@@ -83,6 +91,8 @@ export class Flow {
 
   through(step: Step): Flow {
     if (step.kind === "pass") return this;
+    const { values, count } = this.shortcuts;
+    if (step.kind === "values" && values) return new Flow(this.pacer, false, values, [], { count });
     if (this.steps.length < MAX_STEPS) return new Flow(this.pacer, this.paired, this.source, [...this.steps, step]);
     return Flow.ofRecords(this.pacer, () => this.records()).through(step);
   }
@@ -117,11 +127,11 @@ export class Flow {
 
   /** For an operator that holds on to its input. */
   async *columns(operation: string): AsyncGenerator<PairColumns> {
-    if (!this.unbuilt) {
+    if (!this.shortcuts.columns) {
       for await (const pairs of this.pairs(operation)) yield asColumns(pairs);
       return;
     }
-    for await (const columns of this.unbuilt()) {
+    for await (const columns of this.shortcuts.columns()) {
       yield columns;
       await this.pacer.yieldIfDue();
     }
@@ -147,6 +157,7 @@ export class Flow {
   }
 
   async count(): Promise<number> {
+    if (this.shortcuts.count) return this.shortcuts.count();
     const state = { count: 0 };
     if (this.steps.length > 0) await this.drain(counting, state);
     else for await (const chunk of this.chunks()) state.count += (this.paired ? (chunk as Pairs)[0] : chunk).length;

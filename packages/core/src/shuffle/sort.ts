@@ -29,21 +29,21 @@ class SortBuffer {
     this.values.add(values);
   }
 
-  *sorted(ascending: boolean): Generator<Pairs> {
+  *sorted(ascending: boolean, withKeys = true): Generator<Pairs> {
     const order = this.keys.order(ascending);
     const sizer = new ChunkSizer();
     for (let at = 0; at < order.length;) {
-      const chunk = this.gather(order.subarray(at, at + MAX_CHUNK), sizer);
+      const chunk = this.gather(order.subarray(at, at + MAX_CHUNK), sizer, withKeys);
       at += chunk[0].length;
       yield chunk;
     }
   }
 
-  private gather(rows: Uint32Array, sizer: ChunkSizer): Pairs {
+  private gather(rows: Uint32Array, sizer: ChunkSizer, withKeys: boolean): Pairs {
     const keys = allocate(Math.min(rows.length, sizer.limit));
     const values = allocate(keys.length);
     for (let i = 0; i < keys.length; i++) {
-      keys[i] = this.keys.rows.get(rows[i]);
+      keys[i] = withKeys ? this.keys.rows.get(rows[i]) : undefined;
       values[i] = this.values.get(rows[i]);
       if (sizer.isFull(i + 1, keys[i], values[i])) keys.length = values.length = i + 1;
     }
@@ -51,11 +51,15 @@ class SortBuffer {
   }
 }
 
-/** Sorts blocks of pairs by key, stably. What does not fit in memory is written as sorted runs and merged. */
+/**
+ * Sorts blocks of pairs by key, stably. What does not fit in memory is written as sorted runs and merged. Without
+ * `withKeys`, it may give undefined for the keys.
+ */
 export async function* sortBlocks(
   blocks: AsyncIterable<Uint8Array>,
   ascending: boolean,
   workspace: Workspace,
+  withKeys = true,
 ): AsyncGenerator<Pairs> {
   const claim = workspace.memory.claim();
   let buffer = new SortBuffer();
@@ -84,7 +88,7 @@ export async function* sortBlocks(
       runs = [];
       while (shorter.length > 0) await writeRun(merge(shorter.splice(0, MAX_MERGED).map(readRun), ascending));
     }
-    const last = buffer.sorted(ascending);
+    const last = buffer.sorted(ascending, withKeys || runs.length > 0);
     yield* runs.length === 0 ? last : merge([...runs.map(readRun), last], ascending);
   } finally {
     claim.release();

@@ -2,6 +2,7 @@
 import { liveClasses } from "@firesteel/closure/internal";
 import {
   arrayColumn,
+  ByteReader,
   type Column,
   copyBytes,
   decodeColumns,
@@ -40,6 +41,11 @@ export function encodeRecords(records: readonly unknown[]): Uint8Array {
 
 export function decodeRecords(block: Uint8Array): unknown[] {
   return columnsOf(block)[0].toArray();
+}
+
+/** How many records it has. */
+export function lengthOf(block: Uint8Array): number {
+  return new ByteReader(block).varint();
 }
 
 export function columnsOf(block: Uint8Array): Column[] {

@@ -1,13 +1,13 @@
 // Shuffles, and what is done with pairs once equal keys share a partition.
 import type { Shipment } from "@firesteel/closure/internal";
-import { allocate, ByteReader, describeValue, FiresteelError, KeyTable } from "@firesteel/values/internal";
+import { allocate, describeValue, FiresteelError, KeyTable } from "@firesteel/values/internal";
 import { BucketWriter } from "../../shuffle/bucket-writer.js";
 import { grouping } from "../../shuffle/group.js";
 import { joining, type JoinKind } from "../../shuffle/join.js";
 import { BoundsPartitioner, HashPartitioner, type Partitioner, partitionOf } from "../../shuffle/partitioner.js";
 import { type KeyedAlgorithm, withinMemory } from "../../shuffle/sides.js";
 import { sortBlocks } from "../../shuffle/sort.js";
-import { asColumns, builtPairs, decodeRecords, pairColumnsOf, type Pairs } from "../../storage/blocks.js";
+import { asColumns, builtPairs, decodeRecords, lengthOf, pairColumnsOf, type Pairs } from "../../storage/blocks.js";
 import { Flow } from "../flow.js";
 import { requirePair } from "../loop.js";
 import type { RunningTask } from "../running-task.js";
@@ -90,7 +90,7 @@ export function writeShuffle(
 async function* blocksOf({ task, args, partition }: OperatorContext<{ id: number }>): AsyncGenerator<Uint8Array> {
   for await (const block of task.blocks.readShuffle(args.id, partition)) {
     task.metrics.shuffleBytesRead += block.length;
-    task.metrics.shuffleRecordsRead += new ByteReader(block).varint();
+    task.metrics.shuffleRecordsRead += lengthOf(block);
     yield block;
   }
 }
@@ -122,7 +122,20 @@ export function readShuffle(site: OperatorContext<{ id: number }>): Flow {
 }
 
 export function sortShuffle(site: OperatorContext<{ id: number; ascending: boolean }>): Flow {
-  return site.task.pairs(() => sortBlocks(blocksOf(site), site.args.ascending, site.task));
+  const { task, args } = site;
+  return Flow.ofPairs(task, () => sortBlocks(blocksOf(site), args.ascending, task), {
+    async *values() {
+      for await (const pairs of sortBlocks(blocksOf(site), args.ascending, task, false)) yield pairs[1];
+    },
+    async count() {
+      let count = 0;
+      for await (const block of blocksOf(site)) {
+        count += lengthOf(block);
+        await task.yieldIfDue();
+      }
+      return count;
+    },
+  });
 }
 
 function keyed(site: OperatorContext<unknown>, algorithm: KeyedAlgorithm): Flow {
