@@ -1,12 +1,12 @@
-import { Copier, isPlainArray, mayRefill } from "@firesteel/values/internal";
+import { type Column, Copier, isPlainArray, mayRefill } from "@firesteel/values/internal";
 import { ChunkSizer, type ColumnStream, MAX_CHUNK, type PairStream } from "../shuffle/chunks.js";
 import type { Workspace } from "../shuffle/spill.js";
 import { asColumns, builtPairs, type PairColumns, type Pairs } from "../storage/blocks.js";
-import { fusedLoop, type Sink, type Step, UNPACK } from "./loop.js";
+import { type ChunkForm, fusedLoop, type Loop, type Sink, type Step, UNPACK } from "./loop.js";
 
 export type Batches = AsyncIterable<unknown[]> | Iterable<unknown[]>;
 
-type Chunk = unknown[] | Pairs;
+type Chunk = unknown[] | Pairs | Column;
 type Pacer = Pick<Workspace, "yieldIfDue">;
 
 /** A longer loop would be too large for V8 to optimise. */
@@ -57,7 +57,7 @@ export interface Shortcuts {
 export class Flow {
   private constructor(
     private readonly pacer: Pacer,
-    private readonly paired: boolean,
+    private readonly form: ChunkForm,
     private readonly source: () => AsyncIterable<Chunk> | Iterable<Chunk>,
     private readonly steps: readonly Step[] = [],
     private readonly shortcuts: Shortcuts = {},
@@ -65,11 +65,16 @@ export class Flow {
 
   /** `source` is called for each pass, when the first chunk is needed. */
   static ofRecords(pacer: Pacer, source: () => Batches): Flow {
-    return new Flow(pacer, false, source);
+    return new Flow(pacer, "records", source);
+  }
+
+  /** Each record is built when its turn comes. */
+  static ofColumn(pacer: Pacer, source: () => AsyncIterable<Column>): Flow {
+    return new Flow(pacer, "column", source);
   }
 
   static ofPairs(pacer: Pacer, source: () => PairStream, shortcuts?: Shortcuts): Flow {
-    return new Flow(pacer, true, source, [], shortcuts);
+    return new Flow(pacer, "pairs", source, [], shortcuts);
   }
 
   static ofColumns(pacer: Pacer, source: () => ColumnStream): Flow {
@@ -92,36 +97,37 @@ export class Flow {
   through(step: Step): Flow {
     if (step.kind === "pass") return this;
     const { values, count } = this.shortcuts;
-    if (step.kind === "values" && values) return new Flow(this.pacer, false, values, [], { count });
-    if (this.steps.length < MAX_STEPS) return new Flow(this.pacer, this.paired, this.source, [...this.steps, step]);
+    if (step.kind === "values" && values) return new Flow(this.pacer, "records", values, [], { count });
+    if (this.steps.length < MAX_STEPS) return new Flow(this.pacer, this.form, this.source, [...this.steps, step]);
     return Flow.ofRecords(this.pacer, () => this.records()).through(step);
   }
 
   /** The same steps over only some of the source's records: of each chunk, those at the positions chosen for it. */
   thinned(choose: (length: number) => number[]): Flow {
-    const { paired, steps } = this;
+    const { form, steps } = this;
     if (steps[0] === UNPACK) return Flow.ofRecords(this.pacer, () => this.records()).thinned(choose);
     const chunks = (): AsyncIterable<Chunk> => this.chunks();
     const source = async function* (): AsyncGenerator<Chunk> {
       for await (const chunk of chunks()) {
-        const columns = paired ? (chunk as Pairs) : [chunk as unknown[]];
-        const positions = choose(columns[0].length);
-        const picked = columns.map((column) => positions.map((at) => column[at]));
-        yield paired ? picked : picked[0];
+        const positions = choose(lengthOf(form, chunk));
+        const pick = (all: unknown[]): unknown[] => positions.map((at) => all[at]);
+        if (form === "column") yield positions.map((at) => (chunk as Column).get(at));
+        else yield form === "pairs" ? (chunk as Pairs).map(pick) : pick(chunk as unknown[]);
       }
     };
-    return new Flow(this.pacer, paired, source, steps);
+    return new Flow(this.pacer, form === "pairs" ? form : "records", source, steps);
   }
 
   /** No batch is empty. They may belong to a cache, so they must not be changed. */
   records(): AsyncIterable<unknown[]> {
-    if (this.steps.length === 0 && !this.paired) return this.chunks() as AsyncIterable<unknown[]>;
-    return this.yielded(emitRecords, new ChunkSizer());
+    if (this.steps.length > 0 || this.form === "pairs") return this.yielded(emitRecords, new ChunkSizer());
+    if (this.form === "records") return this.chunks() as AsyncIterable<unknown[]>;
+    return builtRecords(this.chunks() as AsyncIterable<Column>);
   }
 
   /** `operation` is blamed if a record is not a pair. */
   pairs(operation: string): AsyncIterable<Pairs> {
-    if (this.steps.length === 0 && this.paired) return this.chunks() as AsyncIterable<Pairs>;
+    if (this.steps.length === 0 && this.form === "pairs") return this.chunks() as AsyncIterable<Pairs>;
     return this.yielded(emitPairs(operation), new ChunkSizer());
   }
 
@@ -139,17 +145,15 @@ export class Flow {
 
   /** Runs the records into a sink that does not yield. */
   async drain(sink: Sink, state: object): Promise<void> {
-    const loop = fusedLoop<boolean | undefined>(this.paired, this.steps, sink, state);
-    for await (const chunk of this.chunks()) {
-      if (this.paired ? loop(...(chunk as Pairs)) : loop(chunk as unknown[], undefined)) break;
-    }
+    const loop = fusedLoop<boolean | undefined>(this.form, this.steps, sink, state);
+    for await (const chunk of this.chunks()) if (this.run(loop, chunk)) break;
   }
 
   /** Runs the records into a sink that yields, and gives what it yields. A promise is awaited on the way. */
   async *yielded<T>(sink: Sink, state: object): AsyncGenerator<T> {
-    const loop = fusedLoop<Iterable<T>>(this.paired, this.steps, sink, state);
+    const loop = fusedLoop<Iterable<T>>(this.form, this.steps, sink, state);
     for await (const chunk of this.chunks()) {
-      for (const item of this.paired ? loop(...(chunk as Pairs)) : loop(chunk as unknown[], undefined)) {
+      for (const item of this.run(loop, chunk)) {
         yield item;
         await this.pacer.yieldIfDue();
       }
@@ -160,7 +164,7 @@ export class Flow {
     if (this.shortcuts.count) return this.shortcuts.count();
     const state = { count: 0 };
     if (this.steps.length > 0) await this.drain(counting, state);
-    else for await (const chunk of this.chunks()) state.count += (this.paired ? (chunk as Pairs)[0] : chunk).length;
+    else for await (const chunk of this.chunks()) state.count += lengthOf(this.form, chunk);
     return state.count;
   }
 
@@ -171,14 +175,24 @@ export class Flow {
     return all;
   }
 
+  private run<Result>(loop: Loop<Result>, chunk: Chunk): Result {
+    return this.form === "pairs" ? loop(...(chunk as Pairs)) : loop(chunk as unknown[] | Column, undefined);
+  }
+
   /** Awaits before each pull, so that a long chain of flows does not nest on the stack. */
   private async *chunks(): AsyncGenerator<Chunk> {
     await this.pacer.yieldIfDue();
     for await (const chunk of this.source()) {
-      if ((this.paired ? (chunk as Pairs)[0] : chunk).length > 0) yield chunk;
+      if (lengthOf(this.form, chunk) > 0) yield chunk;
       await this.pacer.yieldIfDue();
     }
   }
+}
+
+const lengthOf = (form: ChunkForm, chunk: Chunk): number => (form === "pairs" ? (chunk as Pairs)[0] : chunk).length;
+
+async function* builtRecords(columns: AsyncIterable<Column>): AsyncGenerator<unknown[]> {
+  for await (const column of columns) yield column.toArray();
 }
 
 const counting: Sink = {

@@ -1,7 +1,7 @@
 // Compiles a chain of steps and a sink into one loop. Each chain gets source text of its own, because V8 gathers
 // feedback by text and inlines the user's functions only where a call site has seen no others.
 import { types } from "node:util";
-import { Copier, describeValue, FiresteelError, mayRefill, allocate } from "@firesteel/values/internal";
+import { type Column, Copier, describeValue, FiresteelError, mayRefill, allocate } from "@firesteel/values/internal";
 import { blameRecord } from "./failed-input.js";
 
 export interface Step {
@@ -141,8 +141,18 @@ export interface Sink {
   write(cursor: Cursor, at: number): void;
 }
 
+/** How the loop takes record `i` from each form of chunk, and names it in an error. */
+const INPUTS = {
+  records: { take: "a = first[i]", blame: "first, i" },
+  pairs: { take: "a = first[i], b = second[i]", blame: "first, i, second" },
+  // Built where it is used, a record dies at once, and V8 may not have to make it at all.
+  column: { take: "a = first.get(i)", blame: "[first.get(i)], 0" },
+};
+
+export type ChunkForm = keyof typeof INPUTS;
+
 /** Runs over one chunk: its records, or its keys and its values. */
-export type Loop<Result> = (first: unknown[], second: unknown[] | undefined) => Result;
+export type Loop<Result> = (first: unknown[] | Column, second: unknown[] | undefined) => Result;
 
 type LoopFactory = (
   fns: unknown[],
@@ -194,20 +204,20 @@ const MAX_FACTORIES = 500;
 const factories = new Map<string, LoopFactory>();
 let compiled = 0;
 
-export function fusedLoop<Result>(paired: boolean, steps: readonly Step[], sink: Sink, state: object): Loop<Result> {
-  const key = `${paired} ${steps.map((step) => `${step.kind} ${step.key}`).join()} ${sink.key}`;
+export function fusedLoop<Result>(form: ChunkForm, steps: readonly Step[], sink: Sink, state: object): Loop<Result> {
+  const key = `${form} ${steps.map((step) => `${step.kind} ${step.key}`).join()} ${sink.key}`;
   let factory = factories.get(key);
   if (!factory) {
     if (factories.size >= MAX_FACTORIES) factories.clear();
-    factories.set(key, (factory = compile(paired, steps, sink)));
+    factories.set(key, (factory = compile(form, steps, sink)));
   }
   const names = [...steps, sink].map(({ operation }) => operation);
   const fns = steps.map(({ fn }) => fn);
   return factory(fns, names, state, fail, allocate, mayRefill, new Copier()) as Loop<Result>;
 }
 
-function compile(paired: boolean, steps: readonly Step[], sink: Sink): LoopFactory {
-  const cursor = paired ? new Cursor(undefined, ["a", "b"]) : new Cursor("a", undefined);
+function compile(form: ChunkForm, steps: readonly Step[], sink: Sink): LoopFactory {
+  const cursor = form === "pairs" ? new Cursor(undefined, ["a", "b"]) : new Cursor("a", undefined);
   steps.forEach((step, at) => STEPS[step.kind](cursor, `f${at}`, at));
   sink.write(cursor, steps.length);
   const body = `"use strict"; // ${compiled++}
@@ -218,11 +228,11 @@ function compile(paired: boolean, steps: readonly Step[], sink: Sink): LoopFacto
       let i = 0;
       try {
         for (; i < first.length; i++) {
-          const a = first[i]${paired ? ", b = second[i]" : ""};
+          const ${INPUTS[form].take};
           ${cursor.finish()}
         }
       } catch (error) {
-        ${steps[0] === UNPACK ? "" : "fail.blame(error, first, i, second);"}
+        ${steps[0] === UNPACK ? "" : `fail.blame(error, ${INPUTS[form].blame});`}
         throw error;
       }
       ${sink.after ?? ""}

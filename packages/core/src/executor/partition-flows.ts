@@ -1,6 +1,7 @@
 import type { Guard } from "@firesteel/closure/internal";
+import { arrayColumn, type Column } from "@firesteel/values/internal";
 import { columnsOf, encodePairs, encodeRecords } from "../storage/blocks.js";
-import type { Flow } from "./flow.js";
+import { Flow } from "./flow.js";
 import { isStep, type Step } from "./loop.js";
 import { runOperator } from "./operators/index.js";
 import { cacheScope, type Payload, payloadKey, type Program, type ScopeReport } from "./program.js";
@@ -65,18 +66,17 @@ export class PartitionFlows {
   }
 
   private cached(place: Place, outer: AccumulatorScope): Flow {
-    return this.task.records(() => this.readThrough(place, outer));
+    return Flow.ofColumn(this.task, () => this.readThrough(place, outer));
   }
 
-  private async *readThrough(place: Place, outer: AccumulatorScope): AsyncGenerator<unknown[]> {
+  private async *readThrough(place: Place, outer: AccumulatorScope): AsyncGenerator<Column> {
     const { task } = this;
     const cache = { ...this.program.nodes[place[0]].cache!, partition: place[1] };
     const hit = await task.blocks.readCache(cache);
     const scope = outer.child(cacheScope(cache.id), cache.partition);
     for await (const block of hit ?? (await task.blocks.writeCache(cache, this.compute(place, scope)))) {
-      const columns = Array.isArray(block) ? undefined : columnsOf(block);
-      const records = columns ? columns[0].toArray() : (block as unknown[]);
-      if (columns?.length === 2) this.reports.push(records[0] as ScopeReport);
+      const [records, mark] = Array.isArray(block) ? [arrayColumn(block)] : columnsOf(block);
+      if (mark) this.reports.push(records.get(0) as ScopeReport);
       else yield hit ? task.countRead(records) : records;
     }
   }

@@ -86,7 +86,7 @@ export class RunningTask implements Workspace {
     });
   }
 
-  countRead(batch: unknown[]): unknown[] {
+  countRead<B extends { readonly length: number }>(batch: B): B {
     this.metrics.recordsRead += batch.length;
     return batch;
   }

@@ -121,6 +121,8 @@ async function wayToMerge(side: BufferedSide, claim: MemoryClaim): Promise<Group
   let groups: Groups | undefined;
   for (let added = 0; !side.done;) {
     await side.readMore();
+    // Numbers cost the collector nothing in a table either, and there they are read in the order that they lie in.
+    if (added === 0 && side.chunks[0]?.every((column) => typeof column.get(0) === "number")) return "table";
     if (side.length >= FEW_PAIRS) groups ??= new Groups();
     while (groups && added < side.chunks.length) groups.add(...side.chunks[added++]);
     const repeats = groups ? side.length / groups.index.size : Infinity;
