@@ -113,8 +113,9 @@ export function distinct(site: CallSite, node: PlanNode, wanted: Wanted): PlanNo
 export function intersection(site: CallSite, left: PlanNode, right: PlanNode, wanted: Wanted): PlanNode {
   const sides = [asKeys(site, left), asKeys(site, right)];
   const build = (placement: Placement): Body => {
-    const sets = sides.map((side) => derive(site, [side], () => combined(site, side, placement, ADDING)));
-    return together(site, sets, placement, { op: "join", args: JOINS.inner });
+    // The join passes over repeats, so they are combined only to shrink the shuffle.
+    const moved = sides.map((side) => derive(site, [side], () => shuffleBody(site, side, placement, ADDING)));
+    return together(site, moved, placement, { op: "join", args: { ...JOINS.inner, once: true } });
   };
   return keysOf(site, placed(site, sides, wanted, build));
 }

@@ -9,6 +9,8 @@ export interface JoinKind {
   readonly matches: boolean;
   readonly leftAlone: boolean;
   readonly rightAlone: boolean;
+  /** Whether a key gives only the first of its matches. */
+  readonly once?: boolean;
 }
 
 /**
@@ -86,7 +88,7 @@ class JoinIndex {
   /** Joins until the chunk ends or the output is full. Not a generator, because this is the hot loop. */
   private fill(keys: unknown[], values: unknown[], numbers: Int32Array): Pairs {
     const { starts, matched, isRight, values: indexed } = this;
-    const { matches } = this.kind;
+    const { matches, once } = this.kind;
     const outKeys = allocate(MAX_CHUNK);
     const outValues = allocate(MAX_CHUNK);
     let filled = 0;
@@ -101,9 +103,10 @@ class JoinIndex {
         outValues[filled++] = isRight ? [value, undefined] : [undefined, value];
         continue;
       }
+      if (once && matched[number]) continue;
       matched[number] = 1;
       if (!matches) continue;
-      const end = starts[number + 1];
+      const end = once ? starts[number] + 1 : starts[number + 1];
       let at = starts[number] + matchesOut;
       for (; at < end && filled < MAX_CHUNK; at++) {
         outKeys[filled] = key;
