@@ -139,6 +139,8 @@ export interface BlockAccess {
   readCache(cache: CacheRef): Promise<CachedBlocks | undefined>;
   /** Stores all of `blocks` if the level and the room allow, and gives them back either way. */
   writeCache(cache: CacheRef, blocks: AsyncIterable<Uint8Array>): Promise<CachedBlocks>;
+  /** The task's tables and sorts hold this much of their share. A cache that has borrowed of it must give it back. */
+  reserveMemory?(bytes: number): void;
   /** Asked once by each executor, until the broadcast is released. */
   readBroadcast(id: number): Promise<Uint8Array>;
 }

@@ -143,13 +143,14 @@ export class Executor {
   ): RunningTask {
     const { settings, fileSystems } = program;
     useStandIns(readSetting(settings, "firesteel.fastGlobals"));
+    const budget = memoryShares(settings, this.options.memoryBytes).task;
     const task = new RunningTask(request, {
       settings,
       metrics,
       signal,
       resources: this.resources,
       scratchDirectory: this.options.scratchDirectory,
-      memory: new TaskMemory(memoryShares(settings, this.options.memoryBytes).task, this.heap),
+      memory: new TaskMemory(budget, this.heap, (bytes) => request.blocks.reserveMemory?.(bytes)),
       fileSystems: () =>
         fileSystems ? ((this.fileSystems ??= this.classes!.revive(fileSystems)).value as FileSystem[]) : [],
       revive: (shipment) => scope.revive(shipment),

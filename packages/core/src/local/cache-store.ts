@@ -30,9 +30,12 @@ export class CacheStore {
   /** The least recently used comes first. */
   private readonly entries = new Map<string, Entry>();
   private used = 0;
+  /** The most that a task has held. It is never borrowed again, or the same partitions would come and go in each job. */
+  private reserved = 0;
 
+  /** @param managed What it shares with the tasks. */
   constructor(
-    private readonly capacity: number,
+    private readonly managed: number,
     private readonly directory: string,
     private readonly onUpdate: (update: CacheUpdate) => void,
   ) {}
@@ -74,6 +77,12 @@ export class CacheStore {
     return this.readDisk(cache) ?? this.lost(cache);
   }
 
+  reserve(bytes: number): void {
+    if (bytes <= this.reserved) return;
+    this.reserved = bytes;
+    this.makeRoom(0);
+  }
+
   /** Frees the memory. The driver removes the folder. */
   release(id: number): void {
     for (const entry of this.entries.values()) if (entry.cache.id === id) this.forget(entry);
@@ -90,15 +99,16 @@ export class CacheStore {
   }
 
   /** Never evicts a partition of the same RDD: a scan of more than fits would otherwise never hit the cache. */
-  private makeRoom(bytes: number, forCache: number): boolean {
+  private makeRoom(bytes: number, forCache?: number): boolean {
+    const capacity = this.managed - this.reserved;
     for (const entry of this.entries.values()) {
-      if (this.used + bytes <= this.capacity) break;
+      if (this.used + bytes <= capacity) break;
       if (entry.cache.id === forCache) continue;
       if (entry.cache.level.useDisk && entry.diskBytes === 0) this.copyToDisk(entry);
       this.forget(entry);
       this.onUpdate({ cache: entry.cache, memoryBytes: 0, diskBytes: entry.diskBytes });
     }
-    return this.used + bytes <= this.capacity;
+    return this.used + bytes <= capacity;
   }
 
   private forget(entry: Entry): void {

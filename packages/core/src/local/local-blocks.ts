@@ -70,6 +70,10 @@ export class LocalBlocks implements BlockAccess {
     return this.cache.write(cache, blocks);
   }
 
+  reserveMemory(bytes: number): void {
+    this.cache.reserve(bytes);
+  }
+
   readBroadcast(id: number): Promise<Uint8Array> {
     return this.ask({ about: "broadcast", id }) as Promise<Uint8Array>;
   }

@@ -10,7 +10,8 @@ export interface WorkerOptions {
   readonly id: string;
   readonly directory: string;
   readonly memoryBytes: number;
-  readonly cacheBytes: number;
+  /** What tasks and the cache have between them. */
+  readonly managedBytes: number;
 }
 
 export interface TaskOrder {

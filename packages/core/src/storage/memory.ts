@@ -18,9 +18,11 @@ const NEGLIGIBLE = 256 << 10;
 export class TaskMemory {
   private claimed = 0;
 
+  /** @param reserve Hears how much of the budget is in use. The cache may have borrowed it. */
   constructor(
     readonly budget: number,
     private readonly heap: HeapGuard,
+    private readonly reserve?: (bytes: number) => void,
   ) {}
 
   claim(): MemoryClaim {
@@ -28,6 +30,7 @@ export class TaskMemory {
     const hold = (bytes: number): void => {
       this.claimed += bytes - held;
       held = bytes;
+      this.reserve?.(Math.min(this.claimed, this.budget));
     };
     return {
       fits: (bytes) => {

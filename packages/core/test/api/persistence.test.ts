@@ -134,14 +134,27 @@ describe("with room to spare", () => {
   });
 });
 
-describe("with room for two RDDs", () => {
+const randoms = (sc, count) => sc.range(0, count, 1, 1).map(() => Math.random());
+const isKept = async (rdd, sum) => (await rdd.sum()) === sum;
+
+describe("with 2 MB for tasks and 2 MB for the cache", () => {
   const world = useContext("local", { "spark.executor.memory": "100m", "spark.memory.fraction": "0.04" });
-  const filled = (count, level) =>
-    world.sc
-      .range(0, count, 1, 1)
-      .map(() => Math.random())
-      .persist(level);
-  const isKept = async (rdd, sum) => (await rdd.sum()) === sum;
+
+  test("the cache borrows from the tasks until one needs the room, and keeps its own share", async () => {
+    const rdds = ints(5).map(() => randoms(world.sc, 100_000).cache());
+    const sums = [];
+    for (const rdd of rdds) sums.push(await rdd.sum());
+    for (const [i, rdd] of rdds.entries()) expect(await isKept(rdd, sums[i])).toBe(true);
+    expect(await world.sc.range(0, 100_000, 1, 1).distinct().count()).toBe(100_000);
+    const kept = [];
+    for (const i of [4, 3, 0]) kept.push(await isKept(rdds[i], sums[i]));
+    expect(kept).toEqual([true, true, false]);
+  });
+});
+
+describe("with room for two RDDs", () => {
+  const world = useContext("local", { "spark.executor.memory": "100m", "spark.memory.fraction": "0.02" });
+  const filled = (count, level) => randoms(world.sc, count).persist(level);
 
   test("the one that was used least recently goes", async () => {
     const [a, b, c] = ints(3).map(() => filled(100_000));
