@@ -168,8 +168,13 @@ export function defaultsOf(declared: Record<string, Setting<unknown>>, given: Se
   return Object.fromEntries(unset.flatMap(([key, { fallback }]) => (fallback ? [[key, fallback]] : [])));
 }
 
+export interface MemoryShares {
+  readonly task: number;
+  readonly cache: number;
+}
+
 /** How an executor's memory is divided. The rest is left to the user's own objects and to the collector. */
-export function memoryShares(settings: Settings, memoryBytes: number): { task: number; cache: number } {
+export function memoryShares(settings: Settings, memoryBytes: number): MemoryShares {
   const managed = memoryBytes * readSetting(settings, "spark.memory.fraction");
   const cache = managed * readSetting(settings, "spark.memory.storageFraction");
   return { task: managed - cache, cache };

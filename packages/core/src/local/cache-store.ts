@@ -1,6 +1,7 @@
 import { readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { decodeValue, encodeValue, errorCode, estimateElements, FiresteelError } from "@firesteel/values/internal";
+import type { MemoryShares } from "../config/settings.js";
 import type { CachedBlocks, CacheRef } from "../contracts/backend.js";
 import { BlockFile, type Extent } from "../storage/block-file.js";
 import { columnsOf, encodeRecords } from "../storage/blocks.js";
@@ -33,9 +34,8 @@ export class CacheStore {
   /** The most that a task has held. It is never borrowed again, or the same partitions would come and go in each job. */
   private reserved = 0;
 
-  /** @param managed What it shares with the tasks. */
   constructor(
-    private readonly managed: number,
+    private readonly shares: MemoryShares,
     private readonly directory: string,
     private readonly onUpdate: (update: CacheUpdate) => void,
   ) {}
@@ -56,7 +56,9 @@ export class CacheStore {
     let fits = cache.level.useMemory;
     try {
       for (let next; fits && !(next = await rest.next()).done;) {
-        const [block, size] = cache.level.deserialized ? inflate(next.value) : [next.value, next.value.length];
+        // What it borrows stays off the heap, where the user's own objects may need the room.
+        const mayInflate = cache.level.deserialized && this.used < this.shares.cache;
+        const [block, size] = mayInflate ? inflate(next.value) : [next.value, next.value.length];
         held.push(block);
         fits = this.makeRoom(size, cache.id);
         this.used += size;
@@ -100,7 +102,7 @@ export class CacheStore {
 
   /** Never evicts a partition of the same RDD: a scan of more than fits would otherwise never hit the cache. */
   private makeRoom(bytes: number, forCache?: number): boolean {
-    const capacity = this.managed - this.reserved;
+    const capacity = this.shares.cache + this.shares.task - this.reserved;
     for (const entry of this.entries.values()) {
       if (this.used + bytes <= capacity) break;
       if (entry.cache.id === forCache) continue;

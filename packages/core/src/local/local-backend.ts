@@ -151,8 +151,8 @@ export class LocalBackend implements Backend {
     const { settings } = this.options;
     const { memoryBytes } = this.shape;
     while (this.executors.size < this.shape.executors) {
-      const { task, cache } = memoryShares(settings, memoryBytes);
-      const options = { id: String(this.started++), directory: this.directory, memoryBytes, managedBytes: task + cache };
+      const shares = memoryShares(settings, memoryBytes);
+      const options = { id: String(this.started++), directory: this.directory, memoryBytes, shares };
       const ownFlags = readSetting(settings, "firesteel.executor.nodeOptions");
       const nodeOptions = [...localCompilerFlags(this.shape.executors), ...ownFlags];
       const executor: ExecutorProcess = new ExecutorProcess(options, nodeOptions, (message) =>

@@ -1,4 +1,5 @@
 // What a driver and the executors of its machine say to each other, and how.
+import type { MemoryShares } from "../config/settings.js";
 import type { Duplex } from "node:stream";
 import type { Coverage } from "@firesteel/closure/internal";
 import type { BlockKind, TaskOutcome } from "../contracts/backend.js";
@@ -10,8 +11,7 @@ export interface WorkerOptions {
   readonly id: string;
   readonly directory: string;
   readonly memoryBytes: number;
-  /** What tasks and the cache have between them. */
-  readonly managedBytes: number;
+  readonly shares: MemoryShares;
 }
 
 export interface TaskOrder {

@@ -29,7 +29,7 @@ const executor = new Executor({
   scratchDirectory: scratchFolder(options.directory, options.id),
   filesDirectory: filesFolder(options.directory),
 });
-const cache = new CacheStore(options.managedBytes, options.directory, ({ cache: { id, rddId, partition }, ...sizes }) =>
+const cache = new CacheStore(options.shares, options.directory, ({ cache: { id, rddId, partition }, ...sizes }) =>
   channel.send({ type: "cache", news: { id, rddId, partition, ...sizes } }),
 );
 const awaitingAnswers: ((answer: unknown) => void)[] = [];

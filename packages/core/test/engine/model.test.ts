@@ -143,3 +143,18 @@ test.each([true, false])("a sort that merges many runs is stable (ascending: %p)
   expect(sorted.join()).toBe(expected.join());
   expect(world.of("taskEnd").some(({ metrics }) => metrics.spilledBytes > 0)).toBe(true);
 });
+
+test.each([50, 20_000])("sortBy counts and numbers %d records, whether they spill or not", async (count) => {
+  const keyOf = (i) => (i * 7919) % 997;
+  const sorted = world.sc.parallelize(ints(count), 4).sortBy(keyOf, true, 3);
+  const expected = ints(count).sort((a, b) => keyOf(a) - keyOf(b));
+  expect(await sorted.count()).toBe(count);
+  expect(await sorted.filter((i) => i % 2 === 0).count()).toBe(count / 2);
+  expect((await sorted.zipWithIndex().collect()).join()).toBe(expected.map((i, place) => [i, place]).join());
+});
+
+test("an intersection gives a record once, however often each partition of each side has it", async () => {
+  const repeated = (step) => world.sc.range(0, 12_000, 1, 4).map((i) => [(i % 3000) * step]);
+  const common = await repeated(2).intersection(repeated(3), 2).collect();
+  expect(common.flat().sort((a, b) => a - b)).toEqual(ints(1000).map((i) => i * 6));
+});
