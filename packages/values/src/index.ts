@@ -13,7 +13,6 @@ export { type Arrangement, Groups } from "./groups.js";
 export { hashValue, partitionHash } from "./hash.js";
 export { KeyList, KeyTable } from "./key-table.js";
 export { bytesOf, describeValue, type Kind, kindOf } from "./kinds.js";
-export { decodeMessage, encodeMessage } from "./message.js";
 export { objectLiteral } from "./object-literal.js";
 export { breakTie, compareValues } from "./order.js";
 export { isPlainArray } from "./own-properties.js";

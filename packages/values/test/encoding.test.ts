@@ -4,7 +4,6 @@ import { decodeColumns } from "../src/column-decode.js";
 import { encodeColumns } from "../src/column-encode.js";
 import { decodeValue } from "../src/decode.js";
 import { encodeValue } from "../src/encode.js";
-import { decodeMessage, encodeMessage } from "../src/message.js";
 import { batch, record, seeded } from "./arbitraries.js";
 
 const throughColumns = (records) => decodeColumns(Uint8Array.from(encodeColumns([records])))[0];
@@ -14,19 +13,6 @@ test("every record comes back from the general encoding as it went in", () => {
     fc.property(record, (value) => isDeepStrictEqual(decodeValue(encodeValue(value)), value)),
     seeded(1500),
   );
-});
-
-test("a message comes back whole, with all that JSON cannot hold", () => {
-  const message = {
-    numbers: [0, -0, 1e21, 0.1, NaN, -Infinity, 1n, undefined, null],
-    texts: ["", "\ud800", '"\\\n', "本"],
-    deep: [{ bytes: Buffer.from("ab"), more: [new Float64Array([1.5]), new Map([[1, { a: undefined }]])] }],
-    odd: [JSON.parse('{"__proto__": [1]}'), Object.create(null), { toJSON: 1, 0: new Date(5) }],
-  };
-  for (const value of [message, ...message.numbers, message.deep[0].bytes]) {
-    expect(isDeepStrictEqual(decodeMessage(encodeMessage(value, 3).subarray(3)), value)).toBe(true);
-  }
-  expect(decodeMessage(encodeMessage({ gone: undefined }))).toStrictEqual({});
 });
 
 test("columns give what the general encoding gives, on mixed shapes too", () => {

@@ -1,6 +1,4 @@
 // The entry of an executor's process on the driver's machine.
-// This one comes first, as it serves the imports after it.
-import { endDirectPaths } from "./direct-paths.js";
 import { Socket } from "node:net";
 import { takeCoverage } from "@firesteel/closure/internal";
 import { Executor } from "../executor/executor.js";
@@ -18,8 +16,6 @@ import {
   type ToWorker,
   type WorkerOptions,
 } from "./protocol.js";
-
-endDirectPaths();
 
 const PROGRESS_MILLIS = 250;
 

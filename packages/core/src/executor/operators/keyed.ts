@@ -69,7 +69,7 @@ export function writeShuffle(
   const { task, args } = site;
   const { partitioner, start } = args;
   const write = (bucket: number, block: Uint8Array, records: number): void => {
-    task.signal.throwIfAborted();
+    task.throwIfAborted();
     task.metrics.shuffleRecordsWritten += records;
     task.metrics.shuffleBytesWritten += block.length;
     task.blocks.writeShuffle(bucket, block);
