@@ -9,7 +9,8 @@ import { runSnippets } from "../../../tools/docs/snippets.js";
 import { describeWithServers } from "../../../tools/servers/testing/index.js";
 import { firesteel, run, useFolders } from "../../../tools/testing/command.js";
 import { freePort } from "../../../tools/testing/ports.js";
-import { listen, until } from "./support.js";
+import { until } from "../../../tools/testing/receivers.js";
+import { listen } from "./support.js";
 
 function flowAt(address: string) {
   const { origin, searchParams } = new URL(address);

@@ -1,9 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Receiver } from "@firesteel/streaming";
-
-export async function until(isDone: () => unknown) {
-  while (!isDone()) await sleep(5);
-}
 
 const runs: (() => Promise<unknown>)[] = [];
 afterEach(() => Promise.all(runs.splice(0).map((stop) => stop())));

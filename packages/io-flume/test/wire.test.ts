@@ -5,7 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { deflateSync } from "node:zlib";
 import { type FlumeOptions, flumeReceiver } from "../src/index.js";
 import { freePort } from "../../../tools/testing/ports.js";
-import { listen, until } from "./support.js";
+import { until } from "../../../tools/testing/receivers.js";
+import { listen } from "./support.js";
 
 const [OK, FAILED] = [0, 2];
 const HANDSHAKE = Buffer.alloc(34);

@@ -1,8 +1,8 @@
 // Sets the scene on a real broker: topics, and records in and out of transactions.
 import { execFile } from "node:child_process";
-import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { TcpProxy } from "../../../tools/servers/testing/index.js";
+import { until } from "../../../tools/testing/receivers.js";
 import { Client } from "../src/client/client.js";
 import { Cluster } from "../src/client/cluster.js";
 import { committedOffsets } from "../src/client/groups.js";
@@ -35,10 +35,6 @@ let made = 0;
 
 export const uniqueName = () => `t${Date.now().toString(36)}-${process.pid}-${made++}`;
 export const numbered = (from: number, to: number) => Array.from({ length: to - from }, (_, i) => String(from + i));
-
-export async function until(isDone: () => unknown) {
-  while (!(await isDone())) await sleep(30);
-}
 
 /** A broker of the user's own has only a plain listener, and comes with no tools. */
 export const withExtras = process.env.FIRESTEEL_TEST_KAFKA_CLASSPATH

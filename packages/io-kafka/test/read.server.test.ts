@@ -5,7 +5,8 @@ import { describeWithServers } from "../../../tools/servers/testing/index.js";
 import { fetchBatches } from "../src/client/logs.js";
 import { partitionOfKey } from "../src/records/partitioner.js";
 import { Metadata } from "../src/wire/apis.js";
-import { javaTool, numbered, uniqueName, until, useBroker, useProxy, withExtras } from "./broker.js";
+import { until } from "../../../tools/testing/receivers.js";
+import { javaTool, numbered, uniqueName, useBroker, useProxy, withExtras } from "./broker.js";
 
 const CODECS = ["gzip", "snappy", "lz4", "zstd"] as const;
 

@@ -7,7 +7,8 @@ import { useSparkContext } from "@firesteel/testing";
 import { runSnippets } from "../../../tools/docs/snippets.js";
 import { describeWithServers } from "../../../tools/servers/testing/index.js";
 import { firesteel } from "../../../tools/testing/command.js";
-import { javaTool, numbered, uniqueName, until, useBroker, useProxy, withExtras } from "./broker.js";
+import { until } from "../../../tools/testing/receivers.js";
+import { javaTool, numbered, uniqueName, useBroker, useProxy, withExtras } from "./broker.js";
 
 describeWithServers(["kafka"], "kafkaStream", ({ kafka }) => {
   const LIMIT = 30;

@@ -3,7 +3,8 @@ import { useSparkContext } from "@firesteel/testing";
 import { describeWithServers } from "../../../tools/servers/testing/index.js";
 import { Ledger } from "../src/ledger.js";
 import { toKafka as toKafkaHere } from "../src/write.js";
-import { numbered, until, useBroker, useProxy } from "./broker.js";
+import { until } from "../../../tools/testing/receivers.js";
+import { numbered, useBroker, useProxy } from "./broker.js";
 
 /** The start of a request of each kind, after its length. */
 const request = (key: number) => new RegExp(`^[^]{4}\\x00\\x${key.toString(16).padStart(2, "0")}`);
