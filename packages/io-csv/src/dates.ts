@@ -16,7 +16,7 @@ type DateReader = (cell: string) => Date | undefined;
 
 const ISO_DATE =
   /^(\d{4}|[-+]\d{6})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,3}0*)?)?) ?(Z|[-+]\d\d(?::?\d\d)?)?)?$/;
-/** What `Date` reads rightly as it stands, in a third of the time: every field is in range, whatever the month. */
+/** What `Date` reads rightly as it stands: every field is in range, whatever the month. */
 const AS_JSON = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])(?:T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z)?$/;
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 const MONTH_NAME = MONTHS.flatMap((name) => [name, name.slice(0, 3)]).join("|");
