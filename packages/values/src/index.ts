@@ -4,6 +4,7 @@ export { asBuffer, ByteReader, ByteWriter, copyBytes } from "./bytes.js";
 export { type ClassResolver, setClassInspector } from "./classes.js";
 export { arrayColumn, type Column, decodeColumns } from "./column-decode.js";
 export { encodeColumns } from "./column-encode.js";
+export { ALIGNMENT } from "./column-types.js";
 export { Copier, mayRefill } from "./copy.js";
 export { decodeValue, ValueReader } from "./decode.js";
 export { encodeValue, ValueWriter } from "./encode.js";

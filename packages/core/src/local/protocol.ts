@@ -1,10 +1,11 @@
 // What a driver and the executors of its machine say to each other, and how.
+import { ALIGNMENT } from "@firesteel/values/internal";
 import type { MemoryShares } from "../config/settings.js";
 import type { Duplex } from "node:stream";
 import type { Coverage } from "@firesteel/closure/internal";
 import type { BlockKind, TaskOutcome } from "../contracts/backend.js";
 import type { TaskMetrics } from "../contracts/events.js";
-import { ALIGNMENT, decodeMessage, encodeMessage } from "../plumbing/message.js";
+import { decodeMessage, encodeMessage } from "../plumbing/message.js";
 
 /** The arguments of an executor's process, as JSON. */
 export interface WorkerOptions {

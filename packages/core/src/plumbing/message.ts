@@ -1,14 +1,12 @@
 // The engine's own messages, which are mostly names and blocks of bytes. V8's JSON reads and writes the names several
 // times as fast as `encodeValue` does before it is warm, which in a short program is always.
-import { asBuffer, copyBytes, decodeValue, encodeValue } from "@firesteel/values/internal";
+import { ALIGNMENT, asBuffer, copyBytes, decodeValue, encodeValue } from "@firesteel/values/internal";
 
 /** As they were before the user's code could replace them. */
 const { parse, stringify } = JSON;
 
 /** The bytes that hold the length of the JSON. */
 const PREFIX = 4;
-/** Columns are read in place if their block begins at a multiple of this. */
-export const ALIGNMENT = 8;
 
 type Holder = Record<string | number, unknown>;
 type Path = (string | number)[];

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { TaskSignal } from "../../src/executor/task-signal.js";
-import { ALIGNMENT, decodeMessage, encodeMessage } from "../../src/plumbing/message.js";
+import { ALIGNMENT } from "@firesteel/values/internal";
+import { decodeMessage, encodeMessage } from "../../src/plumbing/message.js";
 
 test("a message comes back whole, with all that JSON cannot hold, and is not changed by being sent", () => {
   const make = () => ({

@@ -2,14 +2,12 @@
 // is written as rows are added, while the server is busy with the batch before.
 import type { Bound } from "../sql.js";
 import { asBuffer } from "../values.js";
-import { Bytes } from "./bytes.js";
+import { Bytes, copyPlain } from "./bytes.js";
 import type { Batch } from "./connection.js";
 
 /** Longer statements are no faster, and take the server more memory. */
 const ROWS_PER_STATEMENT = 1000;
-/** Up to here, a loop is faster than a call into Node. */
-const SHORT_TEXT = 100;
-const [QUOTE, BACKSLASH, COMMA, OPEN, CLOSE] = Buffer.from("'\\,()");
+const [QUOTE, COMMA, OPEN, CLOSE] = Buffer.from("',()");
 
 /** Without an exponent, a fraction would be a DECIMAL. */
 function numberLiteral(value: number): string {
@@ -37,17 +35,6 @@ function mostBytes(value: Bound): number {
   if (typeof value === "string") return 6 * value.length + 12;
   if (typeof value === "bigint") return value === BigInt.asIntN(64, value) ? 20 : String(value).length + 2;
   return typeof value === "object" && value !== null ? 2 * value.length + 11 : 28;
-}
-
-/** Copies a short text that needs neither escapes nor UTF-8, and tells whether it was one. */
-function copyPlain(text: string, into: Buffer, at: number): boolean {
-  if (text.length > SHORT_TEXT) return false;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i);
-    if (code > 126 || code === QUOTE || code === BACKSLASH) return false;
-    into[at + i] = code;
-  }
-  return true;
 }
 
 /** Gives the place after it. */

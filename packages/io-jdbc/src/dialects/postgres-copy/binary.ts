@@ -3,10 +3,9 @@
 import type { Bound } from "../../sql.js";
 import { remembered } from "../../values.js";
 import { toText } from "../postgres-values.js";
-import { type Bytes } from "../bytes.js";
+import { type Bytes, copyPlain } from "../bytes.js";
 import { DECLINED, type Writer } from "./writer.js";
 import { numeric } from "./numeric.js";
-import { copyPlain } from "./text.js";
 import { date, timestamp } from "./times.js";
 
 /** Tells whether it could. If not, it has added nothing. */
